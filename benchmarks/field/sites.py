@@ -148,8 +148,8 @@ def estimate(data: Record, context: Context | None = None, *, rated: bool = Fals
         hours = min(BLOCK_HOURS, (last_ms - start_ms) // HOUR_MS)
         inputs = _inputs(site, data, start_ms, hours, first=start_ms == first_ms, rated=rated)
         if rated:
-            result = estimate_block(context, inputs, state, rate_gaps=True)
-            temperatures, ambient = result.health.temperatures, result.ambient
+            result = estimate_block(context, inputs, state)
+            temperatures, ambient = result.health.temperatures, result.survey.ambient
             ratings_a.append(result.ratings.stands["field"].rating_a.best)
         else:
             heat = heat_given_off(site, inputs.block, state.heat)

@@ -107,7 +107,7 @@ def ratings_of(data: Tensions, site: Site) -> dict[str, np.ndarray]:
     weather = Weather(**dict.fromkeys(Weather.__annotations__, NO_WEATHER))
     for block in _blocks(data):
         inputs = Inputs(block, weather, {("field", zone): [] for zone in ZONES})
-        result = estimate_block(context, inputs, state, rate_gaps=True)
+        result = estimate_block(context, inputs, state)
         columns = rating_columns(site, result, "field", result.ratings.stands["field"])
         parts.append(columns | {"time_ms": block.hours_ms})
     hours = np.concatenate([part["time_ms"] for part in parts]) >= data.times_ms[0]

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,7 @@ from cablebed.feedback import Feedback
 from cablebed.text import format_table
 
 DEFAULT_SITE = Path("site.toml")
+_REDRAW_EVERY_S = 0.1
 
 SiteOption = Annotated[Path, typer.Option("--site", help="The site file.")]
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.")]
@@ -66,14 +68,24 @@ def print_notices(notices: Sequence[str]) -> None:
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
     """Show a bar on a terminal's stderr. Call the result with the share done, from 0 to 1."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress
 
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task(escape(description), total=1.0)
-        yield lambda share: progress.update(task, completed=share)
+    # It is drawn without a thread of its own, which would keep the estimator from using a second core.
+    with Progress(console=Console(stderr=True), auto_refresh=False, transient=True) as progress:
+        task, drawn_s = progress.add_task(escape(description), total=1.0), 0.0
+
+        def show(share: float) -> None:
+            nonlocal drawn_s
+            if due := time.monotonic() - drawn_s >= _REDRAW_EVERY_S:
+                drawn_s = time.monotonic()
+            progress.update(task, completed=share, refresh=due)
+
+        yield show
 
 
 TERMINAL = Feedback(warn, progress_bar)

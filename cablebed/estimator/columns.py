@@ -15,14 +15,14 @@ from cablebed.estimator.rating.gain import Gain
 from cablebed.estimator.rating.outlook import Outlook
 from cablebed.estimator.rating.route import Line
 from cablebed.estimator.rating.stage import StandRatings
-from cablebed.estimator.resistivity.zones import ZoneEstimate
+from cablebed.estimator.resistivity.zones import ZoneEvidence, ZoneSummary
 from cablebed.models.emergency_terms import Terms
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
 
 def rating_columns(site: Site, estimate: Estimate, stand: str, rated: StandRatings) -> Columns:
-    ambient, ground = estimate.ambient, estimate.grounds[stand]
+    heat, ambient, ground = estimate.survey.heat, estimate.survey.ambient, estimate.survey.grounds[stand]
     columns: Columns = {
         **_with_band("rating", "_a", rated.rating_a),
         **_with_band("rating_moist", "_a", rated.rating_moist_a),
@@ -30,17 +30,17 @@ def rating_columns(site: Site, estimate: Estimate, stand: str, rated: StandRatin
         "ambient_c": ambient.temperature_c,
         "ambient_sd_k": ambient.sd_k,
         "air_temperature_c": ambient.air_c,
-        "heat_w_per_m": estimate.heat.power_w_per_m,
-        **_zone_columns("backfill", ground.backfill),
-        **_zone_columns("native", ground.native),
+        "heat_w_per_m": heat.power_w_per_m,
+        **_zone_columns("backfill", ground.backfill_evidence or ground.native_evidence, rated.backfill),
+        **_zone_columns("native", ground.native_evidence, rated.native),
         "basis": rated.basis,
         "calibration": np.full(len(rated.basis), ";".join(rated.calibration_ids) or "none"),
     }
     if ground.foil_state is not None:
         columns["foil_state"] = ground.foil_state
     if site.load:
-        columns["current_a"] = estimate.heat.meter
-    columns |= conductor_columns(site.emergency_terms, rated.conductor)
+        columns["current_a"] = heat.meter
+    columns |= conductor_columns(site.emergency_terms, estimate.conductors[stand])
     columns |= _drying_columns(rated.drying)
     if rated.line:
         columns |= _line_columns(rated.line)
@@ -85,8 +85,7 @@ def outlook_columns(outlook: Outlook) -> Columns:
     return {**_with_band("rating", "_a", outlook.rating_a), "ambient_c": outlook.ambient_c}
 
 
-def _zone_columns(prefix: str, zone: ZoneEstimate) -> Columns:
-    evidence = zone.evidence
+def _zone_columns(prefix: str, evidence: ZoneEvidence, zone: ZoneSummary) -> Columns:
     columns: Columns = {
         **_with_band("resistivity", "", zone.resistivity),
         "tension_kpa": evidence.moisture.tension_kpa,

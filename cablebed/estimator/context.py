@@ -26,6 +26,11 @@ class Context:
         """Its tables take half a second, and the readings' flags do not need them."""
         return rating_model(self.site)
 
+    @property
+    def lasting_parts(self) -> list[object]:
+        """Those that results refer to. They build tables on first use, which a copy would build again."""
+        return [self, self.site, *(soil.material for soil in self.soils.values())]
+
 
 _KEPT_CONTEXTS = 4  # chosen: around a probe's move, each layout has its own
 _latest: dict[str, Context] = {}

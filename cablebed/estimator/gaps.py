@@ -19,7 +19,7 @@ from cablebed.estimator.health.tension.seepage import seepage_of
 from cablebed.estimator.heat import heat_given_off
 from cablebed.estimator.holding import Last
 from cablebed.estimator.inputs import Inputs
-from cablebed.estimator.pipeline import State, estimate_block, judge_block
+from cablebed.estimator.pipeline import State, judge_block, survey_block
 from cablebed.estimator.resistivity.opinions import held_opinion, needle_opinion
 from cablebed.estimator.resistivity.probes import PROBE_HOLD_H
 from cablebed.times import HOUR_MS
@@ -47,7 +47,7 @@ def pass_gap(context: Context, inputs: Inputs, state: State, needed_ms: int, *, 
     unneeded_h = (hour_of(needed_ms) - inputs.block.start_ms) // HOUR_MS - 1
     if ground.mean is not None and ground.idle_h + unneeded_h <= FORGOTTEN_AFTER_H:
         # The ground's model will be asked again, and frost allows it no short cut.
-        (judge_block if flags_only else estimate_block)(context, inputs, state)
+        (judge_block if flags_only else survey_block)(context, inputs, state)
         return
     hours = inputs.block.hour_count
     ground.idle_h += hours

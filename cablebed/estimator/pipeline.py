@@ -6,19 +6,21 @@ which it advances to the end of the block.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cablebed.estimator.ambient.results import Ambient
 from cablebed.estimator.ambient.stage import AmbientState, Ground, estimate_ambient, ground_at_start
 from cablebed.estimator.block import ABANDONED_AFTER_MS
 from cablebed.estimator.context import Context
 from cablebed.estimator.health.stage import Health, HealthState, judge_meters, judge_probes
 from cablebed.estimator.heat import Heat, HeatState, heat_given_off
 from cablebed.estimator.inputs import Inputs
-from cablebed.estimator.rating.stage import Ratings, RatingState, rate_stands
-from cablebed.estimator.resistivity.stage import ResistivityState, StandGround, estimate_resistivity
+from cablebed.estimator.rating.conductor import Conductor
+from cablebed.estimator.rating.duty import DutyState, follow_duties
+from cablebed.estimator.rating.stage import Ratings, rate_stands
+from cablebed.estimator.rating.survey import Survey
+from cablebed.estimator.resistivity.stage import ResistivityState, estimate_resistivity
 from cablebed.models.units import BoolArray
 from cablebed.times import HOUR_MS
 
@@ -38,17 +40,16 @@ class State:
     health: HealthState = field(default_factory=HealthState)
     ambient: AmbientState = field(default_factory=AmbientState)
     resistivity: ResistivityState = field(default_factory=ResistivityState)
-    rating: RatingState = field(default_factory=RatingState)
+    duty: DutyState = field(default_factory=DutyState)
 
 
 @dataclass(frozen=True)
 class Estimate:
-    heat: Heat
     health: Health
-    ambient: Ambient
-    grounds: Mapping[str, StandGround]  # by stand
+    survey: Survey
     alive: BoolArray  # by hour: false in the depths of a gap between two campaigns
-    ratings: Ratings | None  # None for a block that lies wholly in such a gap
+    ratings: Ratings | None = None  # a block that lies wholly in such a gap gets none
+    conductors: Mapping[str, Conductor] = field(default_factory=dict)  # by stand
 
 
 def judge_block(context: Context, inputs: Inputs, state: State) -> tuple[Heat, Health]:
@@ -64,9 +65,8 @@ def _judge(context: Context, inputs: Inputs, state: State) -> tuple[Heat, Ground
     return heat, ground, judge_probes(context.site, block, ground.filter, state.health)
 
 
-def estimate_block(
-    context: Context, inputs: Inputs, state: State, *, look_ahead: bool = False, rate_gaps: bool = False
-) -> Estimate:
+def survey_block(context: Context, inputs: Inputs, state: State, *, look_ahead: bool = False) -> Estimate:
+    """Every stage but the rating, on which none of them depends in a later block."""
     site = context.site
     heat, ground, health = _judge(context, inputs, state)
     ambient = estimate_ambient(
@@ -75,8 +75,14 @@ def estimate_block(
     grounds = estimate_resistivity(site, context.soils, inputs, health, ambient.heat_flow, state.resistivity)
 
     alive = (health.silent_h * HOUR_MS <= ABANDONED_AFTER_MS) | ambient.weather_fresh
-    ratings = None
-    if rate_gaps or alive.any():
-        measured = np.isfinite(health.silent_h)
-        ratings = rate_stands(context.rating, inputs, heat, ambient, grounds, measured, state.rating)
-    return Estimate(heat, health, ambient, grounds, alive, ratings)
+    survey = Survey(
+        inputs.block.hours_ms, inputs.weather, heat, ambient, grounds, np.isfinite(health.silent_h)
+    )
+    return Estimate(health, survey, alive)
+
+
+def estimate_block(context: Context, inputs: Inputs, state: State) -> Estimate:
+    """All stages in one go. `walk.py` takes the same three steps, each in a process of its own if it can."""
+    estimate = survey_block(context, inputs, state)
+    ratings, duties = rate_stands(context.rating, estimate.survey)
+    return replace(estimate, ratings=ratings, conductors=follow_duties(context.site, duties, state.duty))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cablebed.config.site import load_site
-from cablebed.estimator import pipeline, run, walk
+from cablebed.estimator import run, walk
 from cablebed.estimator.write import write_block
 from cablebed.ingest.needle.keeping import Place, keep
 from cablebed.models.needle.result import Result
@@ -21,7 +21,7 @@ DAY_MS = 24 * HOUR_MS
 @pytest.fixture(autouse=True)
 def no_ratings(monkeypatch):
     """That stage is slow, and rests in a gap anyway."""
-    monkeypatch.setattr(pipeline, "rate_stands", lambda *_: None)
+    monkeypatch.setattr(walk, "_rate", lambda _: {})
 
 
 def two_campaigns(site, site_path, store, gap_days):
@@ -53,9 +53,10 @@ def test_a_gap_passed_over_is_a_gap_walked(site_path, monkeypatch, tmp_path, gap
 
         def keep_ground(store, parts, *rest, **options):
             ((_, estimate, hours),) = parts
-            zones = [zone for stand in estimate.grounds.values() for zone in stand.zones]
-            hourly = [estimate.heat.lags[1:], estimate.ambient.draws_c, *(zone.cautious for zone in zones)]
-            leaking = estimate.grounds["foil"].foil_state == "leaking"
+            survey = estimate.survey
+            zones = [zone for stand in survey.grounds.values() for zone in stand.zones]
+            hourly = [survey.heat.lags[1:], survey.ambient.draws_c, *(zone.cautious for zone in zones)]
+            leaking = survey.grounds["foil"].foil_state == "leaking"
             ground.append(np.column_stack([estimate.health.block.hours_ms, leaking, *hourly])[hours])
             write_block(store, parts, *rest, **options)
 

@@ -39,6 +39,7 @@ class Ambient:
     temperature_c: Array
     sd_k: Array
     source: NDArray[np.str_]  # probes, weather, held or design
+    lost: BoolArray  # probes gave it once, and now do not
     shift_k: Mapping[float, Array]  # to the depth in m of each of the route's buried sections
     air_c: Array  # the station's latest value; NaN once it is stale
     weather_fresh: BoolArray

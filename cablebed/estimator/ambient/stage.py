@@ -43,6 +43,7 @@ class AmbientState:
     ground: FilterState = field(default_factory=FilterState)
     weather: WeatherState = field(default_factory=WeatherState)
     choice: ChoiceState = field(default_factory=ChoiceState)
+    had_probes: bool = False
 
 
 class Ground(NamedTuple):
@@ -97,8 +98,12 @@ def estimate_ambient(
         heated,
     )
     chosen = choose_ambient(model.site, modelled, temperatures, ground.weather, state.choice)
+    from_probes = chosen.source == "probes"
+    had_probes = np.logical_or.accumulate(from_probes) | state.had_probes
+    state.had_probes = bool(had_probes[-1])
     return Ambient(
         *chosen,
+        lost=had_probes & ~from_probes,
         shift_k={depth_m: np.nan_to_num(thermal @ row) for depth_m, row in model.route_rows.items()},
         air_c=ground.weather.air_c,
         weather_fresh=ground.weather.fresh,

@@ -32,12 +32,10 @@ def pair_gain(
     site: Site,
     pair: Pair,
     ambient: Ambient,
-    ambient_lost: BoolArray,
     grounds: Mapping[str, StandGround],
     headline: Mapping[str, Rated],
     moist: Mapping[str, Rated],
 ) -> Gain:
-    """`ambient_lost` is true where probes once gave the ambient, and now do not."""
     stand, against = pair.stand, pair.against
     modelled_a, modelled_percent = _difference(headline[stand], headline[against])
     undoubted_a = headline[stand].hopeful_a - headline[against].hopeful_a
@@ -48,7 +46,7 @@ def pair_gain(
         modelled_a,
         modelled_percent,
         band_causes(modelled_a.low, modelled_a.high, undoubted_a, ambient, zones),
-        measured=_both_seen(site, pair, grounds) & ~ambient_lost,
+        measured=_both_seen(site, pair, grounds) & ~ambient.lost,
     )
 
 

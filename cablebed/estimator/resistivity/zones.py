@@ -48,6 +48,15 @@ class ZoneEvidence:
 
 
 @dataclass(frozen=True)
+class ZoneSummary:
+    """By hour: what is kept of a `ZoneEstimate`."""
+
+    resistivity: Banded
+    water_content: Array
+    from_tension: Opinion
+
+
+@dataclass(frozen=True)
 class ZoneEstimate:
     """`cautious` and `hopeful` are ensembles of resistivity, which differ only in hours `in_doubt`."""
 
@@ -61,8 +70,9 @@ class ZoneEstimate:
     in_doubt: BoolArray
 
     @property
-    def resistivity(self) -> Banded:
-        return banded(self.cautious[:, 0], self.hopeful, self.cautious)
+    def summary(self) -> ZoneSummary:
+        resistivity = banded(self.cautious[:, 0], self.hopeful, self.cautious)
+        return ZoneSummary(resistivity, self.water_content, self.from_tension)
 
     @property
     def disagrees(self) -> BoolArray:
