@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,15 +16,16 @@ from cablebed.config.services import HttpSection
 from cablebed.config.site import Site, load_site
 from cablebed.daemon.demo_weather import IMGW_STATION, add_own_weather, imgw_sky
 from cablebed.errors import InputError
-from cablebed.estimator.run import catch_up
+from cablebed.estimator.run import build_tables, catch_up
 from cablebed.ingest.efento.assignment import sync_loggers
 from cablebed.ingest.efento.uploads import receive_from_gateway
 from cablebed.ingest.files.importer import import_file
 from cablebed.ingest.needle.keeping import Place, keep
 from cablebed.models.needle.result import Result
+from cablebed.relay import aside
 from cablebed.simulator.campaign import CAMPAIGN_DAYS, Campaign, simulate, simulated_site_text
 from cablebed.simulator.probes import Fault
-from cablebed.simulator.sky import Floats
+from cablebed.simulator.sky import Floats, Sky
 from cablebed.store.database import STORE_FILE, Store, open_store
 from cablebed.store.lock import sole_daemon
 from cablebed.times import DAY_MS, HOUR_MS, MINUTE_MS, format_time, now_ms, to_datetime
@@ -80,36 +82,45 @@ def build_demo(
             MARK + text.replace(f"port = {HttpSection().port}", f"port = {_free_port()}"), encoding="utf-8"
         )
         site = load_site(path)
-        last_ms = end_ms + LIVE_DAYS * DAY_MS
-        faults = [
-            Fault(
-                probe,
-                quantity,
-                kind,
-                start_ms + first * DAY_MS,
-                start_ms + last * DAY_MS if last else last_ms,
-                0.4,
-            )
-            for probe, quantity, kind, first, last in FAULTS
-        ]
-        demo = Demo(
-            site,
-            simulate(site, SEED, (start_ms, last_ms), STEP_MS, faults, sky=sky),
-            clock_ms - end_ms if sky else 0,
+        progress(0.1)
+        # No store is open here meanwhile, since SQLite's locks do not survive a fork.
+        demo = aside(
+            partial(_simulate_into_store, site, (start_ms, end_ms), clock_ms, sky, imgw_files),
+            meanwhile=partial(build_tables, site),
         )
-        progress(0.15)
-        readings = folder / "simulated-readings.csv"
-        readings.write_text(_csv_text(demo, end_ms), encoding="utf-8", newline="")
         with open_store(site.data_dir) as store:
-            sync_loggers(site, store)
-            import_file(site, store, readings, progress=lambda share: progress(0.2 + 0.1 * share))
-            for file_path in imgw_files:
-                import_file(site, store, file_path)
-            if not sky:
-                add_own_weather(site, store, demo.campaign.truth.sky, 0, end_ms)
-            _add_needle_results(demo, store, start_ms, end_ms)
-            _send_as_gateway(demo, store, end_ms)
             catch_up(site, store, lambda share: progress(0.3 + 0.7 * share))
+    return demo
+
+
+def _simulate_into_store(
+    site: Site, period_ms: tuple[int, int], clock_ms: int, sky: Sky | None, imgw_files: Sequence[Path]
+) -> Demo:
+    start_ms, end_ms = period_ms
+    last_ms = end_ms + LIVE_DAYS * DAY_MS
+    faults = [
+        Fault(
+            probe,
+            quantity,
+            kind,
+            start_ms + first * DAY_MS,
+            start_ms + last * DAY_MS if last else last_ms,
+            0.4,
+        )
+        for probe, quantity, kind, first, last in FAULTS
+    ]
+    campaign = simulate(site, SEED, (start_ms, last_ms), STEP_MS, faults, sky=sky)
+    demo = Demo(site, campaign, clock_ms - end_ms if sky else 0)
+    readings = site.data_dir.parent / "simulated-readings.csv"
+    readings.write_text(_csv_text(demo, end_ms), encoding="utf-8", newline="")
+    with open_store(site.data_dir) as store:
+        sync_loggers(site, store)
+        for path in (readings, *imgw_files):
+            import_file(site, store, path)
+        if not sky:
+            add_own_weather(site, store, campaign.truth.sky, 0, end_ms)
+        _add_needle_results(demo, store, start_ms, end_ms)
+        _send_as_gateway(demo, store, end_ms)
     return demo
 
 

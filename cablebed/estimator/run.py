@@ -13,7 +13,7 @@ from cablebed.estimator.fingerprint import fingerprint
 from cablebed.store import journal
 from cablebed.store.calibrations import calibrations_in_force
 from cablebed.store.checkpoints import drop_checkpoints
-from cablebed.store.database import Store, snapshot, store_folder, transaction
+from cablebed.store.database import Store, open_empty, snapshot, store_folder, transaction
 from cablebed.store.memos import read_memo, write_memo
 from cablebed.times import EARLIEST_MS, HOUR_MS, LATEST_MS, now_ms
 
@@ -41,6 +41,16 @@ def catch_up(site: Site, store: Store, progress: Progress | None = None, clock_m
             delete_outside(site, store, extent)
             write_memo(store, "estimator.done", extent or ())
         return hours
+
+
+def build_tables(site: Site) -> None:
+    """Spend now the half second that a process's first estimate takes longer. It needs no data."""
+    from cablebed.estimator.pipeline import State, estimate_block
+    from cablebed.estimator.read import read_context, read_inputs
+
+    with open_empty() as store:
+        inputs = read_inputs(site, store, block_start(now_ms()), 1, first=False)
+        estimate_block(read_context(site, store), inputs, State())
 
 
 def catch_up_flags(site: Site, store: Store, progress: Progress | None = None) -> None:

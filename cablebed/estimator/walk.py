@@ -20,8 +20,8 @@ from cablebed.estimator.rating.duty import Duty, DutyState, follow_duties
 from cablebed.estimator.rating.stage import Ratings, rate_stands
 from cablebed.estimator.rating.survey import Survey
 from cablebed.estimator.read import read_context, read_inputs, read_state
-from cablebed.estimator.relay import can_fork, relay
 from cablebed.estimator.write import Part, write_block, write_flags, write_gap, write_ratings
+from cablebed.relay import can_fork, relay
 from cablebed.store.database import Store
 from cablebed.times import HOUR_MS
 

@@ -42,9 +42,16 @@ def open_to_read(data_dir: Path, *, quiet: bool = False) -> Iterator[Store]:
     else:
         if not quiet:
             log.warning(no_store_notice(data_dir))
-        with closing(sqlite3.connect(":memory:", isolation_level=None)) as store:
-            migrate(store, data_dir / STORE_FILE)
+        with open_empty() as store:
             yield store
+
+
+@contextmanager
+def open_empty() -> Iterator[Store]:
+    """One that is not kept."""
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as store:
+        migrate(store, Path(STORE_FILE))
+        yield store
 
 
 def no_store_notice(data_dir: Path) -> str:

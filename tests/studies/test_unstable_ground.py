@@ -105,7 +105,7 @@ def test_a_load_file_s_ground_may_be_the_unstable_one():
 def test_the_live_table_agrees_and_says_so():
     surface, ground = rating_surface(TRENCH), (8.2, 0.56, np.array([0.675, 2.0]), DryOut(1.675, 3.9, 50, 35))
     assert 0.997 < surface.rating_a(*ground)[0] / cablebed.rate(CASE).rating_a <= 1
-    assert surface.is_unstable(*ground).tolist() == [True, False]
+    assert surface.ratings(*ground, watched=True).unstable.tolist() == [True, False]
 
 
 def test_the_live_conductor_takes_critical_temperatures_by_the_hour():

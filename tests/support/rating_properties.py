@@ -169,7 +169,7 @@ def live_trials(seed, grounds=4):
             steady_state(there, live_a).rated.conductor_c - limit_c,
             OVER_LIMIT_K,
         )
-        if not surface.is_unstable(*point[:3], DryOut(*dry, *point[3:])):
+        if not surface.ratings(*point[:3], DryOut(*dry, *point[3:]), watched=True).unstable:
             yield Trial("live table unstable without a word", float(is_unstable(there)), 0.0)
             yield Trial(
                 "live table + 1 %, K short",

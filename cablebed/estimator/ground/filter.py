@@ -110,11 +110,15 @@ class GroundFilter:
         self._air_rows = np.zeros((2, len(model.mean)))
         self._air_rows[:, [MEAN, YEARLY]] = self._air_rows[[0, 1], [SPELL, DAYS_SPELL]] = 1
         self._air_c, self._air_daily = air.surface_c.tolist(), air.daily.astype(int).tolist()
-        self._wander = np.zeros((FAST_COUNT, FAST_COUNT))
+        self._wander = np.zeros((FAST_COUNT, len(model.mean)))  # whole rows add faster
         self._wander[:COUNT, :COUNT] = model.dynamics.wander
         self._wander_diagonal = np.arange(NODE_COUNT)
         self._misplacement_cells = len(model.mean) * np.arange(len(model.offsets)) + model.misplacements
         self._moving_rows = NOISE_PER_GROUND_CHANGE * model.steady_rows[:, :THERMAL_COUNT]
+        self._kept = np.append(np.ones(FAST_COUNT), np.exp(-SLOW_EVERY_H / model.memory_h))
+        both_kept = np.outer(self._kept, self._kept)
+        self._half_kept, self._renewed = both_kept / 2, model.covariance * (1 - both_kept)
+        self._renewed[:FAST_COUNT] = self._renewed[:, :FAST_COUNT] = 0
         self._rows_from = -SLOW_EVERY_H
         self._change_k = np.zeros(THERMAL_COUNT)
         if state.linearised_at is not None:
@@ -268,7 +272,7 @@ class GroundFilter:
         mean[:FAST_COUNT] = step @ mean[:FAST_COUNT]
         mean[NODES] += by_layer @ (mean[LAYERS] - self._linearised_at)
         step[NODES, LAYERS] = by_layer
-        covariance[:FAST_COUNT, :FAST_COUNT] += self._wander
+        covariance[:FAST_COUNT] += self._wander
         frost = np.minimum(mean[NODES], before[NODES]).min() < 0
         if frost:
             doubt = self._freeze(before[NODES], step)
@@ -293,14 +297,10 @@ class GroundFilter:
         return doubt
 
     def _advance_slowly(self) -> None:
-        model, slow = self.model, slice(FAST_COUNT, None)
-        kept = np.append(np.ones(FAST_COUNT), np.exp(-SLOW_EVERY_H / model.memory_h))
-        both = np.outer(kept, kept)
-        self.mean = model.mean + kept * (self.mean - model.mean)
-        self.covariance = (self.covariance + self.covariance.T) * (both / 2)
-        self.covariance[slow, slow] += model.covariance[slow, slow] * (1 - both[slow, slow])
+        self.mean = self.model.mean + self._kept * (self.mean - self.model.mean)
+        self.covariance = (self.covariance + self.covariance.T) * self._half_kept + self._renewed
         parameters = self.mean[THERMAL_COUNT:COUNT]
-        np.clip(parameters, -PARAMETER_LIMIT, PARAMETER_LIMIT, out=parameters)
+        parameters.clip(-PARAMETER_LIMIT, PARAMETER_LIMIT, out=parameters)
         if np.abs(self.mean[LAYERS] - self._linearised_at).max() > RELINEARISE_BEYOND:
             self._linearise(self.mean[LAYERS])
 

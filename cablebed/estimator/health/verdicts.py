@@ -3,7 +3,7 @@
 import numpy as np
 
 from cablebed.config.site import Site
-from cablebed.estimator.block import Block
+from cablebed.estimator.block import Block, group_means
 from cablebed.estimator.health.limits import with_value_faults
 from cablebed.models.units import Array, BoolArray
 from cablebed.records import Series
@@ -19,6 +19,9 @@ class Verdicts:
         ]
         self.good = [series.good for series in self.series]
         self.hours = [block.hour_index(series.times_ms) for series in self.series]
+        cells = (hours * len(self.series) + column for column, hours in enumerate(self.hours))
+        self._cells = np.concatenate([np.empty(0, np.int64), *cells])
+        self._values = np.concatenate([[], *(series.values for series in self.series)])
 
     def flag_readings(self, flag: str, column: int, where: BoolArray) -> None:
         where = where & self.good[column]
@@ -31,10 +34,11 @@ class Verdicts:
 
     def hourly_means(self) -> Array:
         """(hours, probes), of the readings that are still good; NaN where there is none."""
-        means = np.empty((self.block.hour_count, len(self.series)))
-        for column, (series, good) in enumerate(zip(self.series, self.good, strict=True)):
-            means[:, column] = self.block.hourly_mean(series.times_ms, series.values, good)
-        return means
+        good, shape = (
+            np.concatenate([np.empty(0, bool), *self.good]),
+            (self.block.hour_count, len(self.series)),
+        )
+        return group_means(self._cells[good], self._values[good], shape[0] * shape[1]).reshape(shape)
 
     def hours_with(self, flag: str) -> BoolArray:
         """(hours, probes): where any reading has this flag."""

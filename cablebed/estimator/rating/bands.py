@@ -6,11 +6,13 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cablebed.estimator.draws import Banded, banded
+from cablebed.estimator.draws import DRAW_COUNT, Banded, banded
 from cablebed.estimator.resistivity.materials import MaterialEnsemble
 from cablebed.estimator.resistivity.zones import ZoneEstimate
 from cablebed.models.cable.rating_surface import DryOut, RatingSurface
 from cablebed.models.units import Array, BoolArray
+
+_BEST_ONLY = np.arange(1 + DRAW_COUNT) == 0
 
 
 class Rated(NamedTuple):
@@ -94,35 +96,24 @@ def zone_draws(ambient_c: Array, zone: ZoneEstimate) -> tuple[ZoneDraws, ZoneDra
     return cautious, ZoneDraws.of(material, zone.hopeful, zone.hopeful_kpa, ambient_c)
 
 
-def rate_stand(surface: RatingSurface, draws: StandDraws) -> tuple[Rated, Rated]:
-    """With drying, and if the moisture stays."""
-    cautious_a = surface.ratings_a(*draws.cautious.arguments)
-    hopeful_a = cautious_a.copy()
-    if (rows := draws.in_doubt).any():
-        hopeful_a[:, rows] = surface.ratings_a(*draws.hopeful[rows].arguments)
-    return Rated(cautious_a[0], hopeful_a[0]), Rated(cautious_a[1], hopeful_a[1])
+class StandRated(NamedTuple):
+    headline: Rated  # with drying
+    moist: Rated  # if the moisture stays
+    unstable: BoolArray  # by hour: the best estimate of the ground has a fold near its rating
 
 
-def unstable_hours(
-    surface: RatingSurface, cautious: GroundDraws, foil_state: NDArray[np.str_] | None
-) -> BoolArray:
-    """In which the best estimate of the ground has a fold near its rating."""
-    best, unstable = cautious[:, 0], np.zeros(len(cautious.ambient_c), dtype=bool)
-    leaking = np.zeros_like(unstable) if foil_state is None else foil_state == "leaking"
-    for rows, each in ((~leaking, surface), (leaking, replace(surface, sealed=False))):
-        unstable[rows] = each.is_unstable(*best[rows].arguments)
-    return unstable
-
-
-def without_foil(
-    surface: RatingSurface, cautious: GroundDraws, sealed: Rated, foil_state: NDArray[np.str_]
-) -> Rated:
+def rate_stand(surface: RatingSurface, draws: StandDraws, foil_state: NDArray[np.str_] | None) -> StandRated:
     """A foil that lets water out now would not hold it at full load, so only the high end trusts it.
 
     One that nothing watches is not trusted by the low end.
     """
-    cautious_a, rows = sealed.cautious_a.copy(), foil_state != "holding"
-    if rows.any():
-        cautious_a[rows] = replace(surface, sealed=False).rating_a(*cautious[rows].arguments)
-        cautious_a[:, 0] = np.where(foil_state == "leaking", cautious_a[:, 0], sealed.cautious_a[:, 0])
-    return Rated(cautious_a, sealed.hopeful_a)
+    cautious_a, moist_a, unstable = surface.ratings(*draws.cautious.arguments, watched=_BEST_ONLY)
+    hopeful_a, hopeful_moist_a = cautious_a.copy(), moist_a.copy()
+    if (rows := draws.in_doubt).any():
+        hopeful_a[rows], hopeful_moist_a[rows], _ = surface.ratings(*draws.hopeful[rows].arguments)
+    if foil_state is not None and (rows := foil_state != "holding").any():
+        bare = replace(surface, sealed=False).ratings(*draws.cautious[rows].arguments, watched=_BEST_ONLY)
+        trusted = _BEST_ONLY & (foil_state[rows, np.newaxis] != "leaking")
+        cautious_a[rows] = np.where(trusted, cautious_a[rows], bare.drying_a)
+        unstable[rows] = np.where(trusted, unstable[rows], bare.unstable)
+    return StandRated(Rated(cautious_a, hopeful_a), Rated(moist_a, hopeful_moist_a), unstable[:, 0])

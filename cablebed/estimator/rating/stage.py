@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cablebed.config.site import Site
 from cablebed.estimator.draws import Banded
-from cablebed.estimator.rating.bands import rate_stand, stand_draws, unstable_hours, without_foil
+from cablebed.estimator.rating.bands import rate_stand, stand_draws
 from cablebed.estimator.rating.basis import calibrations_used, describe_basis, measured_hours
 from cablebed.estimator.rating.causes import Causes, band_causes
 from cablebed.estimator.rating.drying import StandDrying, nearness_to_drying
@@ -26,6 +26,7 @@ from cablebed.models.units import Array, BoolArray
 class RatingModel:
     site: Site
     surfaces: Mapping[str, RatingSurface]  # by stand
+    design_rating_a: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -53,30 +54,26 @@ class Ratings:
 
 
 def rating_model(site: Site) -> RatingModel:
-    return RatingModel(site, {stand: rating_surface(site.installation(stand)) for stand in site.stands})
+    surfaces = {stand: rating_surface(site.installation(stand)) for stand in site.stands}
+    design_c, design = site.ground.design_temperature_c, site.ground.design_thermal_resistivity
+    design_a = {stand: float(each.rating_a(design_c, design, design)) for stand, each in surfaces.items()}
+    return RatingModel(site, surfaces, design_a)
 
 
 def rate_stands(model: RatingModel, survey: Survey) -> tuple[Ratings, dict[str, Duty]]:
     """Each hour stands alone. The duties, by stand, are for `follow_duties`."""
     site, ambient, grounds = model.site, survey.ambient, survey.grounds
     risers = riser_weather(site, survey.weather, survey.hours_ms)
-    design = site.ground.design_thermal_resistivity
-    design_c = np.full(len(survey.hours_ms), site.ground.design_temperature_c)
     stands, duties, headline, moist = {}, {}, {}, {}
     for stand, ground in grounds.items():
         surface, draws = model.surfaces[stand], stand_draws(ambient.draws_c, ground.backfill, ground.native)
-        headline[stand], moist[stand] = rate_stand(surface, draws)
-        if ground.foil_state is not None:
-            headline[stand] = without_foil(surface, draws.cautious, headline[stand], ground.foil_state)
-        unstable = unstable_hours(surface, draws.cautious, ground.foil_state)
-        rating_a, drying = (
-            headline[stand].banded_a,
-            nearness_to_drying(site.installation(stand), ground, draws),
-        )
+        headline[stand], moist[stand], unstable = rate_stand(surface, draws, ground.foil_state)
+        rating_a = headline[stand].banded_a
+        drying = nearness_to_drying(site.installation(stand), ground, draws)
         stands[stand] = StandRatings(
             rating_a=rating_a,
             rating_moist_a=moist[stand].banded_a,
-            design_rating_a=surface.rating_a(design_c, design, design, None),
+            design_rating_a=np.full(len(survey.hours_ms), model.design_rating_a[stand]),
             basis=describe_basis(
                 ambient,
                 ground.zones,

@@ -110,11 +110,15 @@ def needle_opinion(hours_ms: IntArray, results: Sequence[NeedleResult]) -> tuple
 
 def _typical(draws: Array) -> Array:
     """What an ensemble says as a whole: the best estimate for itself, and the median for each draw."""
-    return np.where(np.arange(draws.shape[1]) == 0, draws[:, :1], np.median(draws[:, 1:], axis=1)[:, None])
+    ordered, count = np.sort(draws[:, 1:], axis=1), draws.shape[1] - 1  # quicker than `np.median`
+    median = (ordered[:, (count - 1) // 2] + ordered[:, count // 2]) / 2
+    return np.where(np.arange(draws.shape[1]) == 0, draws[:, :1], median[:, np.newaxis])
 
 
 def doubt_power(heat: Opinion, draws: Array) -> Opinion:
     """The heat flow's opinion under an unmetered heater, for each draw of an ensemble from tension."""
+    if not heat.present.any():
+        return heat
     found, log_sd = heat.resistivity[:, np.newaxis], heat.log_sd[:, np.newaxis]
     believed = np.maximum(found, UNMETERED_LOWEST_SHARE * _typical(draws))
     return Opinion(believed, np.hypot(log_sd, UNMETERED_SD_PER_SHORTFALL * np.log(believed / found)))
@@ -127,11 +131,13 @@ def combine(draws: Array, log_sd: float, opinions: dict[str, Opinion]) -> Array:
     a higher result. An opinion far below the ensemble loses its weight: of two that disagree, the higher
     wins. That is judged on the whole, since its highest draws lie far above even an opinion that agrees.
     """
-    variance = np.full(draws.shape, log_sd**2)
-    draws = draws.copy()
+    draws, variance = draws.copy(), np.full(draws.shape, log_sd**2)
     for name, opinion in opinions.items():
         resistivity, own_sd = (each.reshape(len(draws), -1) for each in (opinion.resistivity, opinion.log_sd))
-        rows = ~np.isnan(resistivity[:, 0])
+        held = ~np.isnan(resistivity[:, 0])
+        if not held.any():
+            continue
+        rows = slice(None) if held.all() else held
         total = variance[rows] + own_sd[rows] ** 2
         weight = variance[rows] / total
         gap = np.log(resistivity[rows] / draws[rows])

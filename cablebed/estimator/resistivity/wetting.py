@@ -31,14 +31,14 @@ def believed_tension_kpa(tension_kpa: Array, seepage: Seepage, state: WettingSta
             continue
         earlier = state.ceilings.get(str(probe), np.empty((2, 0)))
         levels, starts_mm = np.hstack([earlier, [water[hours, probe], climbs_at_mm[hours, probe]]])
-        set_in = np.r_[np.full(earlier.shape[1], -1), hours]
+        set_in = np.concatenate([np.full(earlier.shape[1], -1), hours])
         # A ceiling that the next reading undercuts never counts.
-        kept = np.r_[levels[:-1] < levels[1:], True]
+        kept = np.append(levels[:-1] < levels[1:], True)
         levels, starts_mm, set_in = levels[kept], starts_mm[kept], set_in[kept]
         ceilings = levels + np.maximum(seepage.supply_mm[hours, probe, np.newaxis] - starts_mm, 0) / column_mm
         ceiling = ceilings.min(axis=1, where=set_in <= hours[:, np.newaxis], initial=np.inf)
         lowest[hours, probe] = np.minimum(ceiling, water[hours, probe])
-        later = np.r_[np.minimum.accumulate(levels[::-1])[-2::-1], np.inf]
+        later = np.append(np.minimum.accumulate(levels[::-1])[-2::-1], np.inf)
         kept = (levels < later) & (ceilings[-1] < saturated[probe])
         state.ceilings[str(probe)] = np.array([levels[kept], starts_mm[kept]])
     return np.where(lowest < water, tension_at(lowest, seepage.retention), tension_kpa)

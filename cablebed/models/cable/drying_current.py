@@ -35,12 +35,12 @@ def _moist_rises_k(cable: LimitingCable, resistivities: Array, has_backfill: boo
     """(per heat or fixed, zone, place, moment). All the backfill's places are the cable's outside."""
     backfill, soil = resistivities if has_backfill else resistivities[[1, 1]]
     edge = cable.edge
-    coupling = edge.coupling(contrast_slope(backfill / soil))
-    at_cable = backfill * np.array(edge.eliminate(coupling))[:, None]
+    lines = edge.lines(edge.coupling(contrast_slope(backfill / soil)))
+    at_cable = backfill * lines[-1, :, None]
     if not has_backfill:
         return np.stack([at_cable, at_cable], axis=1)
     heat = cable.typical_w_per_m
-    idle, loaded = (edge.potentials(edge.state(coupling, np.full(len(soil), each))) for each in (0, heat))
+    idle, loaded = (edge.potentials(edge.state(lines, np.full(len(soil), each))) for each in (0, heat))
     on_edge = np.array([np.maximum((loaded - idle) / heat, 1e-9), idle]) * 2 / (1 / backfill + 1 / soil)
     return np.stack(np.broadcast_arrays(at_cable, on_edge), axis=1)
 

@@ -24,7 +24,7 @@ _STRETCH_TOLERANCE = 6e-4
 class ReducedEdge:
     """A state is a column: the modes' strengths, the heat, and 1. There is one column per point.
 
-    Matrix products sum in an order that depends on the size of the batch. Their factors are therefore
+    Matrix products sum in an order that depends on the size of the batch. The `products` are therefore
     rounded to binary fractions short enough for every sum to be exact, so that no point affects another.
     Single precision in gives single precision out.
     """
@@ -39,11 +39,11 @@ class ReducedEdge:
         return len(self.products) - 1
 
     def potentials(self, state: Array) -> Array:
-        return self.levels @ _rounded(state, 14)
+        return self.levels @ state
 
     def beyond(self, state: Array, kinks_at: Array) -> BoolArray:
         """(kink, stretch, point): whether the potential is above that of the kink."""
-        return np.asarray(self.potentials(state).astype(state.dtype) > kinks_at[:, None])
+        return np.asarray(self.potentials(state) > kinks_at[:, None])
 
     @cached_property
     def _whole_edge(self) -> Array:
@@ -53,28 +53,35 @@ class ReducedEdge:
         """How the state acts on the modes and the cable while the jump is `slope` times the potential."""
         return np.asarray(self._whole_edge * slope)
 
-    def add_bend(self, coupling: Array, beyond: BoolArray, bend: Array, at_potential: Array) -> None:
-        """Add `bend` to the slope of the stretches that are `beyond` a kink."""
-        sums = self.products.reshape(-1, len(beyond)) @ beyond.astype(np.float32)
-        sums = sums.reshape(*self.products.shape[:2], -1)
-        sums[:, -2] -= sums[:, -1] * at_potential
-        sums[:, :-1] *= bend
-        coupling += sums[:, :-1]
+    def add_bends(self, coupling: Array, beyond: BoolArray, bends: Array, kinks_at: Array) -> None:
+        """For each kink, add its bend to the slope of the stretches that are `beyond` it."""
+        for dry, bend, at_potential in zip(beyond, bends, kinks_at, strict=True):
+            sums = self.products.reshape(-1, len(dry)) @ dry.astype(np.float32)
+            sums = sums.reshape(*self.products.shape[:2], -1)
+            sums[:, -2] -= sums[:, -1] * at_potential
+            sums[:, :-1] *= bend
+            coupling += sums[:, :-1]
 
-    def eliminate(self, coupling: Array) -> tuple[Array, Array]:
-        """The cable's potential per heat, and its fixed part. Leaves `coupling` ready for `state`."""
+    def lines(self, coupling: Array) -> Array:
+        """(mode or the cable, per heat or fixed, point): the strengths, and the cable's potential.
+
+        It uses up `coupling`.
+        """
         for mode in range(self.modes):
             later = slice(mode + 1, None)
             coupling[mode, later] *= 1 / (1 - coupling[mode, mode])
             coupling[later, later] += coupling[later, mode, None] * coupling[mode, later]
-        return coupling[-1, -2] + self.direct[0], coupling[-1, -1] + self.direct[1]
-
-    def state(self, eliminated: Array, heat: Array) -> Array:
-        state = np.empty((self.modes + 2, len(heat)), eliminated.dtype)
-        state[-2], state[-1] = heat, 1.0
-        state[:-2] = eliminated[:-1, -2] * heat + eliminated[:-1, -1]
+        lines = coupling[:, -2:]
         for mode in range(self.modes - 1, 0, -1):
-            state[:mode] += eliminated[:mode, mode] * state[mode]
+            lines[:mode] += coupling[:mode, mode, None] * lines[mode]
+        lines[-1, 0] += self.direct[0]
+        lines[-1, 1] += self.direct[1]
+        return lines
+
+    def state(self, lines: Array, heat: Array) -> Array:
+        state = np.empty((self.modes + 2, len(heat)), lines.dtype)
+        state[-2], state[-1] = heat, 1.0
+        np.add(lines[:-1, 0] * heat, lines[:-1, 1], out=state[:-2])
         return state
 
 
@@ -107,7 +114,7 @@ def reduce_edge(
     per_heat, fixed = (response.cable_per_heat[cable] @ heats).tolist()
     unit = 2.0 ** np.frexp(np.abs(products).sum(axis=-1, keepdims=True))[1]
     single = (_rounded(products / unit, 23) * unit).astype(np.float32)
-    return ReducedEdge(levels, single, (per_heat, fixed), pickups)
+    return ReducedEdge(levels.astype(np.float32), single, (per_heat, fixed), pickups)
 
 
 def stretches(potentials: Array, weights: Array, tolerance: float, most: float = np.inf) -> Array:

@@ -7,6 +7,8 @@ from cablebed.models.units import Array
 # Chosen: the spacing grows in step with depth, from 5 cm for the daily wave to where the yearly one is gone.
 _GRADING_M = 0.22
 DEPTHS_M = np.geomspace(_GRADING_M, 12 + _GRADING_M, 20) - _GRADING_M  # the first is the surface
+_GAPS_M, _DIFFERENCES = np.diff(DEPTHS_M), np.diff(np.eye(len(DEPTHS_M)), axis=0)
+_WIDTHS_M = np.convolve(_GAPS_M, [0.5, 0.5])
 
 # Chosen between a sand and a clay: the share of the water that is ice, by temperature.
 _FREEZING_C = np.array([-100.0, -5.0, -1.5, -0.5, 0.0, 200.0])
@@ -18,11 +20,8 @@ def conduction_per_h(diffusivity_m2_per_s: Array) -> Array:
 
     The heat capacity is taken as uniform, and no heat crosses the bottom.
     """
-    gaps_m = np.diff(DEPTHS_M)
-    differences = np.diff(np.eye(len(DEPTHS_M)), axis=0)
-    widths_m = np.convolve(gaps_m, [0.5, 0.5])
-    flows = (differences.T * diffusivity_m2_per_s * 3600 / gaps_m) @ differences
-    rates: Array = -flows[1:] / widths_m[1:, np.newaxis]
+    flows = (_DIFFERENCES.T * diffusivity_m2_per_s * 3600 / _GAPS_M) @ _DIFFERENCES
+    rates: Array = -flows[1:] / _WIDTHS_M[1:, np.newaxis]
     return rates
 
 

@@ -22,7 +22,7 @@ class Resistances:
 
     def at(self, temperature_c: Array) -> Array:
         """For temperatures shaped (cable, ...)."""
-        clipped_c = np.clip(temperature_c, FLOOR_C, CEILING_C)
+        clipped_c = temperature_c.clip(FLOOR_C, CEILING_C)
         terms = self.coefficients.reshape(*self.coefficients.shape, *[1] * (clipped_c.ndim - 1))
         total: Array = terms[-1] * clipped_c
         for term in terms[-2:0:-1]:

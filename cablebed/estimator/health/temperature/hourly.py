@@ -47,8 +47,8 @@ class Hourly:
                 where[where] = zeros[1:]
                 verdicts.flag_readings("stuck", column, where)
                 moves = moves[~zeros[1:]]
-            moves_k.append(np.nan_to_num(moves, nan=COARSEST_STEP_K))
-        move_k = np.concatenate([[], *moves_k])
+            moves_k.append(moves)
+        move_k = np.nan_to_num(np.concatenate([[], *moves_k]), nan=COARSEST_STEP_K)
         cells, values, times_ms = self._readings()
 
         def by_cell(each: Array | BoolArray) -> Array:

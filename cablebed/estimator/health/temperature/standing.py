@@ -69,25 +69,28 @@ class Standing:
         It is not enough that the model has grown unsure for want of them: a lasting error would then pass.
         """
         back = []
-        for row in np.flatnonzero(self.verdict[probes]).tolist():
-            probe, residual_k, sd_k = probes[row], found.residual_k[row], found.variance[row] ** 0.5
-            if self.verdict[probe] in (STUCK, NOISE):
+        # As Python's own numbers, which are several times as fast one by one.
+        for row, (probe, verdict) in enumerate(
+            zip(probes.tolist(), self.verdict[probes].tolist(), strict=True)
+        ):
+            if verdict in (GOOD, STUCK, NOISE):
                 continue
-            error_k = self.error_k[probe]
+            residual_k, sd_k = found.residual_k.item(row), found.variance.item(row) ** 0.5
+            error_k, change_k = self.error_k.item(probe), residual_k - self.residual_k.item(probe)
             in_line = abs(residual_k) + sd_k < BACK_SHARE * abs(error_k)
-            if self.verdict[probe] == DRIFT:
-                in_line |= abs(self.misfit_k[probe]) < BACK_SHARE * abs(error_k)
-            elif (residual_k - self.residual_k[probe]) * error_k < -(error_k**2) / 2 or abs(error_k) < sd_k:
+            if verdict == DRIFT:
+                in_line |= abs(self.misfit_k.item(probe)) < BACK_SHARE * abs(error_k)
+            elif change_k * error_k < -(error_k**2) / 2 or abs(error_k) < sd_k:
                 in_line, self.error_k[probe] = True, 0
             # One that was already wrong when its error was learnt falls into line without that error.
-            offset_k = ground.mean[ground.model.offsets[probe]]
+            offset_k = ground.mean.item(ground.model.offsets.item(probe))
             mended = abs(residual_k + offset_k) + sd_k < BACK_SHARE * abs(residual_k)
             if mended:
                 ground.forget_probe(probe)
                 self.own_k[probe] = self.moving_k[probe] = 0
             if mended or (in_line and abs(residual_k) < BACK_SDS * sd_k):
                 back.append(probe)
-            if self.verdict[probe] == SPIKE:
+            if verdict == SPIKE:
                 self.verdict[probe] = OFFSET
         if not back:
             return False
@@ -101,14 +104,12 @@ class Standing:
         return True
 
     def note(self, probes: IntArray, found: Fit, used: BoolArray) -> None:
-        residual_k = found.residual_k
-        roughness = np.minimum(
-            (residual_k - self.residual_k[probes]) ** 2 / (2 * found.variance), ROUGHNESS_CAP
-        )
-        self.roughness[probes] += (roughness - self.roughness[probes]) / MEMORY_READINGS
-        self.misfit_k[probes] += (residual_k - self.misfit_k[probes]) / MEMORY_READINGS
-        self.residual_k[probes], self.sd_k[probes] = residual_k, np.sqrt(found.variance)
-        self.readings[probes] += used
+        residual_k, own = found.residual_k, slice(None) if len(probes) == len(self.verdict) else probes
+        roughness = np.minimum((residual_k - self.residual_k[own]) ** 2 / (2 * found.variance), ROUGHNESS_CAP)
+        self.roughness[own] += (roughness - self.roughness[own]) / MEMORY_READINGS
+        self.misfit_k[own] += (residual_k - self.misfit_k[own]) / MEMORY_READINGS
+        self.residual_k[own], self.sd_k[own] = residual_k, np.sqrt(found.variance)
+        self.readings[own] += used
 
     def review(self, ground: GroundFilter, heard: BoolArray, flat_h: Array) -> None:
         """The faults that build up slowly. `heard` are the probes that were read since the last review."""

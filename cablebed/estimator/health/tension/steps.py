@@ -54,7 +54,8 @@ class StepState:
 def steps(limits: StepLimits, times_ms: IntArray, values: Array, state: StepState) -> Steps:
     hours, every = np.append(state.times_h, times_ms / HOUR_MS), np.append(state.values, values)
     state.times_h, state.values = hours[-_LOOK_BACK:], every[-_LOOK_BACK:]
-    moves = np.nan_to_num(np.diff(every))
+    moves = every[1:] - every[:-1]
+    moves[np.isnan(moves)] = 0
     move, last_move = moves[3:], moves[2:-1]
     level = _median(every[1:-3], every[2:-2], every[3:-1])
     allowed = limits.spike.at(level)

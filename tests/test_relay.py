@@ -17,7 +17,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the s
 PRELUDE = """
 import itertools, multiprocessing, os, signal, threading, time
 from cablebed.errors import CablebedError, InputError
-from cablebed.estimator.relay import can_fork, relay
+from cablebed.relay import can_fork, relay
 
 def numbered(count):
     return ((number, number) for number in range(count))

@@ -9,17 +9,18 @@ import signal
 import sys
 import traceback
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from cablebed.errors import CablebedError
 
 Kept = TypeVar("Kept")
+Result = TypeVar("Result")
 Step = Callable[[Any], Any]
 
 _MOST_AHEAD = 16  # items on their way. Measured: enough to keep two cores busy while a step builds its tables
@@ -48,7 +49,9 @@ def relay(
     its process. The `shared` objects are not sent, since each process has its own copy.
     """
     with ExitStack() as stack:
-        ends = _fork_helpers(steps, shared, stack) if fork else None
+        # If we waited at a full pipe ourselves, nobody would empty the last one.
+        sender = ThreadPoolExecutor(1)
+        ends = _fork_helpers(steps, shared, stack, sender) if fork else None
         if ends is None:
             for kept, work in items:
                 for step in steps:
@@ -57,9 +60,6 @@ def relay(
             return
         first, last = ends
         waiting: deque[Kept] = deque()
-        # If we waited at a full pipe, nobody would empty the last one.
-        sender = ThreadPoolExecutor(1)
-        stack.callback(sender.shutdown, wait=False, cancel_futures=True)
         for kept, work in items:
             waiting.append(kept)
             sender.submit(first.send_bytes, _packed(work, shared))
@@ -67,6 +67,19 @@ def relay(
                 yield waiting.popleft(), _result(last, shared)
         while waiting:
             yield waiting.popleft(), _result(last, shared)
+
+
+def aside(work: Callable[[], Result], meanwhile: Callable[[], object]) -> Result:
+    """The result of `work`. If a helper can do it, this process uses the time for `meanwhile`."""
+    if not can_fork():
+        return work()
+
+    def one_item() -> Iterator[tuple[None, None]]:
+        yield None, None
+        meanwhile()
+
+    ((_, result),) = relay(one_item(), [lambda _: work()], (), fork=True)
+    return cast(Result, result)
 
 
 @dataclass(frozen=True)
@@ -87,7 +100,7 @@ def _result(last: Connection, shared: Sequence[object]) -> Any:
 
 
 def _fork_helpers(
-    steps: Sequence[Step], shared: Sequence[object], stack: ExitStack
+    steps: Sequence[Step], shared: Sequence[object], stack: ExitStack, sender: ThreadPoolExecutor
 ) -> tuple[Connection, Connection] | None:
     """The end to send into and the end to receive from, or None if the system allows no more processes."""
     if sys.platform != "linux":
@@ -98,6 +111,7 @@ def _fork_helpers(
     try:
         ends = [stack.enter_context(end) for _ in range(len(steps) + 1) for end in context.Pipe(duplex=False)]
         sources, sinks = ends[::2], ends[1::2]
+        stack.callback(sender.shutdown, cancel_futures=True)  # once the helpers are gone, it cannot be stuck
         for sink in sinks:
             with suppress(OSError):
                 fcntl.fcntl(sink, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
