@@ -15,7 +15,8 @@ from cablebed.analysis.history import point_history
 from cablebed.analysis.probe_states import probe_states
 from cablebed.config.site import Site, load_site
 from cablebed.estimator.run import catch_up
-from cablebed.models.cable.rating_surface import DryOut, rating_surface
+from cablebed.models.cable.rating_surface import rating_surface
+from cablebed.models.cable.types import DryOut
 from cablebed.models.soil.hydraulics import MUALEM_CONNECTIVITY, Hydraulics
 from cablebed.models.soil.onset import OnsetTable, critical_c, onset_table
 from cablebed.models.soil.retention import Retention

@@ -18,8 +18,9 @@ from pathlib import Path
 import numpy as np
 
 from cablebed.ingest.load_history import MAX_CURRENT_A
-from cablebed.models.cable.rating_surface import DryOut, rating_surface
+from cablebed.models.cable.rating_surface import rating_surface
 from cablebed.models.cable.steady import steady_state
+from cablebed.models.cable.types import DryOut
 from cablebed.models.moisture.duty import Duty
 from cablebed.models.moisture.ground import Trench
 from cablebed.models.moisture.highest import highest_current_a

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+UNITS = {"temperature": "°C", "tension": "kPa", "current": "A", "power": "W/m"}
 # Quantity → its name with the unit, as used in CSV headers, MQTT messages and InfluxDB fields.
 FIELD_NAMES = {
     "temperature": "temperature_c",

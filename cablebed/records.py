@@ -22,6 +22,11 @@ class Series:
     def good(self) -> BoolArray:
         return np.asarray(self.flags == GOOD, dtype=bool)
 
+    def within(self, first_ms: int, last_ms: int) -> "Series":
+        """Both ends are included."""
+        rows = slice(*self.times_ms.searchsorted([first_ms, last_ms + 1]))
+        return Series(self.times_ms[rows], self.values[rows], self.flags[rows])
+
 
 @dataclass(frozen=True)
 class WeatherSeries:

@@ -60,7 +60,7 @@ class BandCauses:
         known = ~np.isnan(percents[0])
         if not known.any():
             return None
-        mean = whole_percents(percents[:, known].mean(axis=1) / 100)
+        mean = whole_percents(percents.compress(known, axis=1).mean(axis=1) / 100)
         return cls._from(mean.tolist(), columns["band_cause"][known].tolist())
 
     @classmethod

@@ -38,21 +38,22 @@ def point_history(
     stored = read_columns(store, measurement, tags, first_ms, int(hours_ms[-1]), names)
     rows = (stored.times_ms - first_ms) // HOUR_MS
     for name, values in stored.columns.items():
-        if has_value(values).any():
-            if values.dtype == object:
-                columns[name] = np.full(len(hours_ms), None)
-            columns[name][rows] = values
+        if has_value(values[:1]).any() or has_value(values).any():
+            if len(rows) == len(hours_ms):
+                columns[name] = values.copy()
+            else:
+                columns[name] = np.full(len(hours_ms), None if values.dtype == object else np.nan)
+                columns[name][rows] = values
     return columns
 
 
 def measured_only(columns: Mapping[str, NDArray[Any]]) -> defaultdict[str, NDArray[Any]]:
     """A copy of a stand's or a pair's history, with gaps in the hours that rest on doubt."""
-    measured = columns["measured"] == 1
-    kept = {
-        name: np.where(measured, values, np.array(None if values.dtype == object else np.nan))
-        for name, values in columns.items()
-    }
-    return defaultdict(lambda: np.full(len(measured), np.nan), kept)
+    doubtful = columns["measured"] != 1
+    kept = {name: values.copy() for name, values in columns.items()}
+    for values in kept.values():
+        values[doubtful] = None if values.dtype == object else np.nan
+    return defaultdict(lambda: np.full(len(doubtful), np.nan), kept)
 
 
 def pair_history(

@@ -12,9 +12,8 @@ from cablebed.config.site import Site
 from cablebed.config.toml_file import suggest
 from cablebed.errors import InputError
 from cablebed.estimator.block import group_means
-from cablebed.ingest.files.quantity_units import UNITS
 from cablebed.models.units import Array, IntArray
-from cablebed.quantities import FIELD_NAMES, GOOD
+from cablebed.quantities import FIELD_NAMES, GOOD, UNITS
 from cablebed.store.database import Store, snapshot
 from cablebed.store.probes import ProbeSeries, list_probe_series, probe_span, read_probe
 from cablebed.store.series import next_reading_ms

@@ -4,19 +4,21 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, tzinfo
+from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic_core import to_json
 
 from cablebed.analysis.intervals import utc_offsets_ms
 from cablebed.analysis.table import Table
 from cablebed.errors import InputError
 from cablebed.models.units import Array, IntArray
 from cablebed.times import MINUTE_MS, SECOND_MS
+
+_FOUR_DIGITS = 10_000
 
 
 def inert(text: str) -> str:
@@ -47,16 +49,35 @@ def _cells(arrays: Sequence[NDArray[Any]]) -> Iterator[list[str]]:
 
 
 def _has_short_numbers(values: NDArray[Any]) -> bool:
-    """Whether each has at most 15 digits and needs no exponent, as with the estimator's results."""
-    if values.dtype == object or (np.abs(values) >= 1e11).any():
+    """Whether each has at most four digits on either side of the point, as the estimator's results do."""
+    if values.dtype == object or (np.abs(values) >= _FOUR_DIGITS).any():
         return False
     return np.array_equal(values.round(4), values, equal_nan=True)
 
 
 def _short_numbers(columns: Sequence[Array]) -> list[str]:
-    """As `_numbers` would write them. This JSON writer is several times as fast as Python's formatting."""
-    text = to_json((np.column_stack(columns) + 0.0).tolist(), inf_nan_mode="constants").decode()
-    return text.replace("NaN", "").replace(".0,", ",").replace(".0]", "]")[2:-2].split("],[")
+    """As `_numbers` would write them, in a tenth of the time: each half of a number is looked up."""
+    values, (wholes, fractions) = np.column_stack(columns), _halves()
+    gaps = np.isnan(values)
+    scaled = np.rint(np.where(gaps, 0, np.abs(values)) * _FOUR_DIGITS).astype(np.int32)
+    whole = scaled // _FOUR_DIGITS
+    cells = np.empty((*values.shape, 2), np.uint64)
+    cells[..., 0] = wholes.take(whole + _FOUR_DIGITS * (values < 0)) * ~gaps
+    cells[..., 1] = fractions.take(scaled - whole * _FOUR_DIGITS)
+    cells.view(np.uint8)[:, -1, -1] = ord("\n")
+    return cells.tobytes().translate(None, b"\0").decode().splitlines()
+
+
+@cache
+def _halves() -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    """Texts padded with zeros to eight bytes: "0" to "9999" and "-0" to "-9999"; and "," to ".9999,"."""
+    numbers, places = np.arange(_FOUR_DIGITS)[:, np.newaxis], np.array([1000, 100, 10, 1])
+    digits = numbers // places % 10 + ord("0")
+    wholes, fractions = np.zeros((2, _FOUR_DIGITS, 8), np.uint8), np.zeros((_FOUR_DIGITS, 8), np.uint8)
+    wholes[1, :, 0], wholes[:, :, 1:5] = ord("-"), digits * ((numbers >= places) | (places == 1))
+    fractions[1:, 0], fractions[:, 1:5] = ord("."), digits * (numbers % (10 * places) > 0)
+    fractions[:, -1] = ord(",")
+    return wholes.view(np.uint64).ravel(), fractions.view(np.uint64).ravel()
 
 
 def _quoted(text: str | None) -> str:

@@ -129,6 +129,12 @@ def _little_collecting() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
+def _everyday_module(arguments: list[str]) -> str | None:
+    if arguments[:1] == ["demo"] and "--once" in arguments:
+        return "service.demo"
+    return _EVERYDAY_MODULES.get(next(iter(arguments), ""))
+
+
 def main(arguments: list[str] | None = None) -> None:
     # Our matrices are small, and threads make them slower. This must precede numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -138,7 +144,7 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s: %(message)s")
-    everyday = _EVERYDAY_MODULES.get(next(iter(sys.argv[1:] if arguments is None else arguments), ""))
+    everyday = _everyday_module(sys.argv[1:] if arguments is None else arguments)
     try:
         with own_errors(), file_warnings(), _little_collecting() if everyday else nullcontext():
             build_app(everyday)(arguments, prog_name="cablebed")

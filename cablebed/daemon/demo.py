@@ -28,7 +28,7 @@ from cablebed.simulator.probes import Fault
 from cablebed.simulator.sky import Floats, Sky
 from cablebed.store.database import STORE_FILE, Store, open_store
 from cablebed.store.lock import sole_daemon
-from cablebed.times import DAY_MS, HOUR_MS, MINUTE_MS, format_time, now_ms, to_datetime
+from cablebed.times import DAY_MS, HOUR_MS, MINUTE_MS, now_ms, to_datetime
 
 SEED = 2  # arbitrary; fixed so that the demo repeats
 # The real regulator's duty was not recorded. About a third gives the differences seen between the probes.
@@ -175,7 +175,7 @@ def _csv_text(demo: Demo, end_ms: int) -> str:
     times_ms = readings.times_ms[readings.times_ms <= end_ms]
     rows, probes = read = np.nonzero(~np.isnan(readings.values["temperature"][: len(times_ms)]))
     cells = [
-        np.array([format_time(each) for each in times_ms.tolist()], dtype=object)[rows],
+        np.datetime_as_string(times_ms.astype("datetime64[ms]"), "s", "UTC").astype(object)[rows],
         np.array([f",{probe}" for probe in demo.site.probes], dtype=object)[probes],
         texts(readings.values["temperature"][read], ",{:.1f}"),
         texts(readings.values["tension"][read], ",{:.0f}\n"),

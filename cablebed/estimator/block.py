@@ -1,4 +1,4 @@
-"""The unit of the estimator's work: one week of hours and the readings that fall in them.
+"""The unit of the estimator's work: a week of hours, or a stride of weeks, and the readings in them.
 
 Blocks lie on a fixed grid. Live and replay both compute whole blocks from the state at their start,
 which is why they give the same numbers. An hour is named by its end, and holds the readings after
@@ -17,6 +17,8 @@ from cablebed.times import DAY_MS, HOUR_MS
 # Chosen: long enough to work on as arrays, and short enough to compute again at every live update.
 BLOCK_HOURS = 168
 BLOCK_MS = BLOCK_HOURS * HOUR_MS
+# Measured: weeks that are over take a seventh less time in threes, and hardly less in longer strides.
+STRIDE_MS = 3 * BLOCK_MS
 # Chosen: a site that has sent nothing for a month is over, not stale, so its hours get no estimate.
 ABANDONED_AFTER_MS = 30 * DAY_MS
 
@@ -24,7 +26,7 @@ ABANDONED_AFTER_MS = 30 * DAY_MS
 @dataclass(frozen=True)
 class Block:
     start_ms: int  # the end of the hour before the first
-    hour_count: int  # BLOCK_HOURS, or fewer in the newest block
+    hour_count: int  # whole weeks, or fewer hours in the newest block
     series: Mapping[tuple[str, str], Series]  # by (probe, quantity); present even when empty
     rain_mm: WeatherSeries | None = None  # from as long before its start as the tensions' checks look
 

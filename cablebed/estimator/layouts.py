@@ -43,7 +43,7 @@ class Layout:
     def inputs(self, inputs: Inputs) -> Inputs:
         """Without the readings that probes took at other places."""
         series = {
-            key: _cut(each, *self.periods[key]) if key in self.periods else each
+            key: each.within(*self.periods[key]) if key in self.periods else each
             for key, each in inputs.block.series.items()
         }
         return replace(inputs, block=replace(inputs.block, series=series))
@@ -92,15 +92,10 @@ def joined_block(judged: Sequence[tuple[Layout, Block]]) -> Block:
         return block
     series = {}
     for key in block.series:
-        parts = [_cut(each.series[key], layout.first_ms, layout.last_ms) for layout, each in judged]
+        parts = [each.series[key].within(layout.first_ms, layout.last_ms) for layout, each in judged]
         series[key] = Series(
             np.concatenate([part.times_ms for part in parts]),
             np.concatenate([part.values for part in parts]),
             np.concatenate([part.flags for part in parts]),
         )
     return replace(block, series=series)
-
-
-def _cut(series: Series, first_ms: int, last_ms: int) -> Series:
-    rows = slice(*np.searchsorted(series.times_ms, [first_ms, last_ms + 1]))
-    return Series(series.times_ms[rows], series.values[rows], series.flags[rows])

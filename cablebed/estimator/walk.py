@@ -1,5 +1,6 @@
 """Taking the stages through the blocks, from the last checkpoint on. `run.py` decides when that is due."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from copy import deepcopy
@@ -8,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from cablebed.config.site import Site
-from cablebed.estimator.block import BLOCK_MS, block_start
+from cablebed.estimator.block import ABANDONED_AFTER_MS, BLOCK_MS, STRIDE_MS, block_start
 from cablebed.estimator.context import Context
 from cablebed.estimator.extent import Extent, next_input_ms
 from cablebed.estimator.gaps import LONGEST_STEP_MS, is_in_gap, pass_gap
@@ -27,7 +28,8 @@ from cablebed.times import HOUR_MS
 
 Progress = Callable[[float], None]
 
-_BLOCKS_WORTH_A_FORK = 4  # measured; a live update has one or two
+_BLOCKS_WORTH_A_FORK = 4  # measured; a live update has fewer
+_MOST_PROBES_IN_A_STRIDE = 60  # chosen to bound the memory
 
 
 class _Run(NamedTuple):
@@ -133,9 +135,23 @@ def _completed(part: Part, followed: _Followed) -> Part:
 def _start(site: Site, store: Store, extent: Extent, needed_ms: int) -> _Start:
     """The last checkpoint before `needed_ms`."""
     _keep_freed_memory()
-    time_ms, states = read_state(store, block_start(needed_ms)) or (block_start(extent.first_ms), States())
+    saved = read_state(store, block_start(needed_ms))
+    if saved and (into_ms := saved[0] % STRIDE_MS) and saved[0] - into_ms + STRIDE_MS <= extent.last_ms:
+        # Its stride is over by now, so a replay would take that in one piece.
+        saved = read_state(store, saved[0] - into_ms)
+    time_ms, states = saved or (block_start(extent.first_ms), States())
     contexts = [(each, read_context(each.site, store)) for each in layouts(site) if each.last_ms > time_ms]
     return _Start(time_ms, states, contexts)
+
+
+def _length_ms(site: Site, states: States, start_ms: int, extent: Extent) -> int:
+    """To the stride's end if that is past, and if no gap can begin on the way. Or else a week at most."""
+    stride_ms = STRIDE_MS - start_ms % STRIDE_MS
+    silent_h = max((float(state.health.heard.age_h) for state in states.by_layout.values()), default=math.inf)
+    alive = silent_h * HOUR_MS + stride_ms <= ABANDONED_AFTER_MS
+    if alive and start_ms + stride_ms <= extent.last_ms and len(site.probes) <= _MOST_PROBES_IN_A_STRIDE:
+        return stride_ms
+    return min(BLOCK_MS, extent.last_ms - start_ms)
 
 
 def _keep_freed_memory() -> None:
@@ -169,7 +185,7 @@ def _blocks(
         ):
             gap_ends_ms = min(next_input_ms(site, store, start_ms + 1), needed_ms)
         gap_ms = min(max(block_start(gap_ends_ms) - start_ms, 0), LONGEST_STEP_MS)
-        hour_count = (gap_ms or min(BLOCK_MS, extent.last_ms - start_ms)) // HOUR_MS
+        hour_count = (gap_ms or _length_ms(site, states, start_ms, extent)) // HOUR_MS
         inputs = read_inputs(site, store, start_ms, hour_count, first=not states.by_layout)
         runs = [
             _Run(layout, context, layout.inputs(inputs), states.by_layout.get(layout.key) or State())

@@ -12,7 +12,7 @@ from cablebed.estimator.extent import JUDGED_MEMO, Extent
 from cablebed.estimator.layouts import Layout, States, joined_block
 from cablebed.estimator.pipeline import STATE_VERSION, Estimate
 from cablebed.models.units import BoolArray, IntArray
-from cablebed.store.checkpoints import save_checkpoint
+from cablebed.store.checkpoints import drop_checkpoints, save_checkpoint
 from cablebed.store.database import Store, transaction
 from cablebed.store.memos import write_memo
 from cablebed.store.point_blocks import DECIMALS
@@ -40,7 +40,8 @@ def write_block(store: Store, parts: Sequence[Part], states: States, *, newest: 
             if newest and layout.rules(block.hours_ms)[-1]:
                 _write_outlook(store, estimate)
         write_flags(store, block, newest=newest)
-        if block.hour_count == BLOCK_HOURS:
+        if block.hour_count % BLOCK_HOURS == 0:
+            drop_checkpoints(store, block.start_ms, block.end_ms)
             save_checkpoint(store, block.end_ms, states, STATE_VERSION)
 
 
@@ -62,17 +63,19 @@ def _delete_hours(site: Site, store: Store, hours_ms: IntArray, unrated: BoolArr
 def write_gap(site: Site, store: Store, gap: Block, *, flags_only: bool) -> None:
     """Weeks without readings keep no flags and no ratings."""
     with transaction(store):
-        write_flags(store, gap, newest=False)
+        for key, none in gap.series.items():
+            replace_flags(store, *key, gap.start_ms + 1, gap.end_ms, none)
         if not flags_only:
             _delete_hours(site, store, gap.hours_ms, np.ones(gap.hour_count, dtype=bool))
 
 
 def write_flags(store: Store, block: Block, *, newest: bool) -> None:
+    """Week by week, so that the stored periods do not depend on the length of the block."""
     with transaction(store):
-        for key, judged in block.series.items():
-            replace_flags(
-                store, *key, block.start_ms + 1, max(block.end_ms, block.start_ms + BLOCK_MS), judged
-            )
+        for start_ms in range(block.start_ms, block.end_ms, BLOCK_MS):
+            week = start_ms + 1, start_ms + BLOCK_MS
+            for key, judged in block.series.items():
+                replace_flags(store, *key, *week, judged.within(*week))
         if newest:
             _note_judged(store, block)
 

@@ -6,8 +6,7 @@ from typing import Self
 import numpy as np
 
 from cablebed.models.air.types import AirRun, Weather
-from cablebed.models.cable.rating_surface import DryOut, rating_surface
-from cablebed.models.cable.types import Installation, Line, SheathLoop
+from cablebed.models.cable.types import DryOut, Installation, Line, SheathLoop
 from cablebed.models.field.kirchhoff import NEVER_K
 from cablebed.models.soil.onset import MoistGround
 from cablebed.models.units import Array, Values
@@ -77,6 +76,8 @@ class BuriedSection:
 
         A backfill here has no probes, so while moist it keeps its given resistivity.
         """
+        from cablebed.models.cable.rating_surface import rating_surface  # reading a site file needs no solver
+
         ground, backfill = self.installation.ground, self.installation.backfill
         ambient_c = self.live_ambient_c(ambient_c)
         if self.own_resistivity:

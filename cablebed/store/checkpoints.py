@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from cablebed.store.database import Store
 from cablebed.store.packing import layout, pack, unpack
+from cablebed.times import LATEST_MS
 
 T = TypeVar("T")
 
@@ -25,8 +26,8 @@ def latest_checkpoint(store: Store, until_ms: int, kind: type[T], version: int) 
     return (row[0], unpack(kind, zlib.decompress(row[1].removeprefix(heading)))) if row else None
 
 
-def drop_checkpoints(store: Store, after_ms: int) -> None:
-    store.execute("DELETE FROM checkpoint WHERE time_ms > ?", (after_ms,))
+def drop_checkpoints(store: Store, after_ms: int, until_ms: int = LATEST_MS) -> None:
+    store.execute("DELETE FROM checkpoint WHERE time_ms > ? AND time_ms <= ?", (after_ms, until_ms))
 
 
 def _heading(kind: type, version: int) -> bytes:

@@ -5,6 +5,7 @@ Periods include both ends. The forwarder adds the tag `site`. `point_blocks.py` 
 
 import json
 from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -33,6 +34,7 @@ Tags: TypeAlias = Mapping[str, str]
 
 # Chosen: holds a week of hours, and a point that comes every minute rewrites no more than this.
 MAX_BLOCK_POINTS = 200
+_BLOCKS_KEPT = 400  # chosen: a year of the page's series for up to four stands, in about 15 MB
 
 _SERIES_ID = "SELECT id FROM point_series WHERE measurement = ? AND tags = ?"
 _TOUCHING = f"FROM point_block WHERE series_id = ({_SERIES_ID}) AND first_ms BETWEEN ? AND ? AND last_ms >= ?"
@@ -123,7 +125,19 @@ def _frames(
 ) -> Iterator[Frame]:
     query = f"SELECT content {_TOUCHING} ORDER BY first_ms"
     blocks = store.execute(query, _touching(measurement, tags, first_ms, last_ms))
-    return (decode(block, names).between(first_ms, last_ms) for (block,) in blocks)
+    read = decode if names is None else partial(_some_columns, names=frozenset(names))
+    return (read(block).between(first_ms, last_ms) for (block,) in blocks)
+
+
+@lru_cache(maxsize=_BLOCKS_KEPT)
+def _some_columns(block: bytes, names: frozenset[str]) -> Frame:
+    """The page asks for the same weeks again and again. The key is the content, so none can be stale."""
+    frame = decode(block, names)
+    # Copies, which let go of the block's other rows.
+    kept = Frame(frame.times_ms.copy(), {name: values.copy() for name, values in frame.columns.items()})
+    for values in (kept.times_ms, *kept.columns.values()):
+        values.flags.writeable = False
+    return kept
 
 
 def read_points(

@@ -8,9 +8,8 @@ import pytest
 from cablebed.config.route import SiteRouteSection
 from cablebed.config.toml_file import validate
 from cablebed.errors import InputError
-from cablebed.models.cable.rating_surface import DryOut
 from cablebed.models.cable.steady import rate
-from cablebed.models.cable.types import Backfill, Drying, Ground
+from cablebed.models.cable.types import Backfill, Drying, DryOut, Ground
 from tests.support.rating import CASES, edited_case, installation, rate_case, rate_json
 
 TRENCH = installation("backfill")

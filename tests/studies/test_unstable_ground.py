@@ -9,9 +9,9 @@ import pytest
 import cablebed
 from cablebed.config.toml_file import read_toml
 from cablebed.estimator.rating.conductor import advance
-from cablebed.models.cable.rating_surface import DryOut, rating_surface
+from cablebed.models.cable.rating_surface import rating_surface
 from cablebed.models.cable.steady import rate
-from cablebed.models.cable.types import Drying
+from cablebed.models.cable.types import Drying, DryOut
 from cablebed.models.emergency_terms import usual_terms
 from cablebed.models.field.ground import GroundField
 from cablebed.models.transient.heating import Resistances

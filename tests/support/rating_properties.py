@@ -13,9 +13,9 @@ import cablebed
 from cablebed.estimator.rating.bands import GroundDraws, ZoneDraws
 from cablebed.estimator.rating.conductor import ConductorState, advance, follow_conductor
 from cablebed.estimator.resistivity.materials import material_ensemble
-from cablebed.models.cable.rating_surface import DryOut, rating_surface
+from cablebed.models.cable.rating_surface import rating_surface
 from cablebed.models.cable.steady import is_unstable, rate, steady_state
-from cablebed.models.cable.types import Drying
+from cablebed.models.cable.types import Drying, DryOut
 from cablebed.models.emergency_terms import usual_terms
 from cablebed.models.soil.presets import PRESETS
 from cablebed.models.transient.emergency import HORIZON_H

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cablebed.models.cable.rating_surface import DryOut
 from cablebed.models.cable.steady import rate
-from cablebed.models.cable.types import Backfill, Drying, Duct, Ground, HeatSource
+from cablebed.models.cable.types import Backfill, Drying, DryOut, Duct, Ground, HeatSource
 from tests.support.rating import installation
 
 TRENCH = installation("backfill")

@@ -68,12 +68,15 @@ def describe_history(site: Site, store: Store, hours_ms: IntArray) -> dict[str, 
         stand: point_history(store, "rating", {"stand": stand}, hours_ms, names) for stand in site.stands
     }
     gain = measured_gain(store, hours_ms, {*GAIN_FIELDS, "measured"})
+    from_probes = {stand: _ambient_from_probes(each) for stand, each in ratings.items()}
     return {
         "step_s": step_h * 3600,
         "time": np.datetime_as_string(ends, "s", "UTC").tolist(),
         "pairs": [_pair(store, pair, ratings, steps) for pair in site.compared_pairs],
-        "measured": {stand: _measured(each, (*BAND, *line), steps) for stand, each in ratings.items()},
-        "doubtful": {stand: _doubtful(each, steps) for stand, each in ratings.items()},
+        "measured": {
+            stand: _measured(each, from_probes[stand], line, steps) for stand, each in ratings.items()
+        },
+        "doubtful": {stand: _doubtful(each, from_probes[stand], steps) for stand, each in ratings.items()},
         "stands": {stand: steps.of(each, fields) for stand, each in ratings.items()},
         "gain": steps.of(gain, GAIN_FIELDS) if site.compared_stands else None,
         "weather": steps.of(weather, weather),
@@ -88,9 +91,10 @@ def _pair(store: Store, pair: Pair, ratings: Mapping[str, History], steps: _Step
     return {**pair._asdict(), **steps.of(hourly, PAIR_FIELDS), "figures": _described(figures)}
 
 
-def _measured(hourly: History, fields: Iterable[str], steps: _Steps) -> dict[str, Any]:
-    measured = measured_only(hourly)
-    measured["ambient_c"] = np.where(_ambient_from_probes(hourly), hourly["ambient_c"], np.nan)
+def _measured(hourly: History, from_probes: BoolArray, line: list[str], steps: _Steps) -> dict[str, Any]:
+    fields = (*BAND, *line)
+    measured = measured_only({name: hourly[name] for name in (*fields, "measured", "design_rating_a")})
+    measured["ambient_c"] = np.where(from_probes, hourly["ambient_c"], np.nan)
     rated = np.isfinite(hourly["rating_a"]).any()
     return {
         **steps.of(measured, (*fields, "ambient_c")),
@@ -100,10 +104,10 @@ def _measured(hourly: History, fields: Iterable[str], steps: _Steps) -> dict[str
     }
 
 
-def _doubtful(hourly: History, steps: _Steps) -> dict[str, Any]:
+def _doubtful(hourly: History, from_probes: BoolArray, steps: _Steps) -> dict[str, Any]:
     doubtful = {
         "rating_a": np.where(hourly["measured"] == 1, np.nan, hourly["rating_a"]),
-        "ambient_c": np.where(_ambient_from_probes(hourly), np.nan, hourly["ambient_c"]),
+        "ambient_c": np.where(from_probes, np.nan, hourly["ambient_c"]),
     }
     return {**steps.of(doubtful, doubtful), "hours": steps.count(np.isfinite(doubtful["rating_a"]))}
 
@@ -131,13 +135,17 @@ def _combine(name: str, hourly: Array, starts: IntArray) -> Array:
         return np.fmin.reduceat(hourly, starts)
     if name.endswith("_high_a"):
         return np.fmax.reduceat(hourly, starts)
-    known = np.add.reduceat(np.isfinite(hourly), starts)
+    finite = np.isfinite(hourly)
+    known = np.add.reduceat(finite, starts)
     divisor = np.where(known, 1 if name == "precipitation_mm" else known, np.nan)
-    return np.asarray(np.add.reduceat(np.nan_to_num(hourly), starts) / divisor)
+    return np.asarray(np.add.reduceat(np.where(finite, hourly, 0), starts) / divisor)
 
 
 def with_nulls(values: Array) -> list[float | None]:
-    return [None if value != value else value for value in values.round(DECIMALS).tolist()]
+    cells: list[float | None] = values.round(DECIMALS).tolist()
+    for gap in np.flatnonzero(np.isnan(values)).tolist():
+        cells[gap] = None
+    return cells
 
 
 def _outlook(store: Store, stand: str) -> dict[str, list[Any]]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, Response, abort, request, send_from_directory
+from pydantic_core import to_json
 
 from cablebed.config.site import Site
 from cablebed.dashboards.page.field import describe_field
@@ -52,7 +53,9 @@ def page_blueprint(site: Site, health: Callable[[], HealthState] = HealthState) 
     @blueprint.get("/api/history")
     def history() -> Response:
         with open_store(site.data_dir) as store:
-            return _json(describe_history(site, store, requested_hours(site, store, request.args)))
+            content = describe_history(site, store, requested_hours(site, store, request.args))
+        # This writes long lists of numbers several times as fast as `json`.
+        return Response(to_json(content), mimetype="application/json")
 
     @blueprint.get("/api/probe")
     def probe() -> Response:

@@ -21,7 +21,7 @@ from cablebed.config.site import Site
 from cablebed.dashboards.plots.figure import GRID_ALPHA, NEUTRAL, PALETTE, new_figure, save_figure
 from cablebed.dashboards.plots.marks import mark_times
 from cablebed.dashboards.style import RAIN_COLOUR
-from cablebed.ingest.files.quantity_units import UNITS
+from cablebed.quantities import UNITS
 from cablebed.records import Series
 from cablebed.times import DAY_MS, HOUR_MS, local_time
 

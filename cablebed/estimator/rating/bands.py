@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from cablebed.estimator.draws import DRAW_COUNT, Banded, banded
 from cablebed.estimator.resistivity.materials import MaterialEnsemble
 from cablebed.estimator.resistivity.zones import ZoneEstimate
-from cablebed.models.cable.rating_surface import DryOut, RatingSurface
+from cablebed.models.cable.rating_surface import RatingSurface
+from cablebed.models.cable.types import DryOut
 from cablebed.models.units import Array, BoolArray
 
 _BEST_ONLY = np.arange(1 + DRAW_COUNT) == 0

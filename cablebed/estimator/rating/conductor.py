@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from cablebed.models.cable.rating_surface import DryOut, rating_surface
-from cablebed.models.cable.types import Installation
+from cablebed.models.cable.rating_surface import rating_surface
+from cablebed.models.cable.types import DryOut, Installation
 from cablebed.models.emergency_terms import Terms
 from cablebed.models.field.ground import media
 from cablebed.models.repeats import without_repeats

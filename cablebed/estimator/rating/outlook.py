@@ -1,6 +1,7 @@
 """The rating over the days that the ambient's forecast covers."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -41,10 +42,12 @@ def outlook(surface: RatingSurface, ambient: Ambient, forecast: Forecast, ground
         tension_kpa = now_kpa[-1] * np.exp(TENSION_LOG_SD_PER_WEEK * drying)
         return ZoneDraws.of(material, resistivity, tension_kpa, ambient_c)
 
-    def rate(sealed: bool, hopeful: bool = False) -> Array:
+    @cache
+    def rate(sealed: bool, hopeful: bool) -> Array:
         zones = ahead(ground.backfill, hopeful, sealed), ahead(ground.native, hopeful, sealed=False)
         return replace(surface, sealed=sealed).rating_a(*GroundDraws(ambient_c, *zones).arguments)
 
-    best_a = rate(foil_state in ("holding", "unknown"))[:, 0]
-    cautious_a, hopeful_a = rate(foil_state == "holding"), rate(surface.sealed, hopeful=True)
+    in_doubt = any(zone.in_doubt[-1] for zone in ground.zones)
+    best_a = rate(foil_state in ("holding", "unknown"), False)[:, 0]
+    cautious_a, hopeful_a = rate(foil_state == "holding", False), rate(surface.sealed, in_doubt)
     return Outlook(forecast.times_ms, banded(best_a, cautious_a, hopeful_a), ambient_c[:, 0])

@@ -15,7 +15,7 @@ from cablebed.estimator.resistivity.zones import ZoneEstimate
 from cablebed.models.air import types as air
 from cablebed.models.air.live import hourly_weather
 from cablebed.models.air.rating import rate_in_air
-from cablebed.models.cable.rating_surface import DryOut
+from cablebed.models.cable.types import DryOut
 from cablebed.models.route import BuriedSection, SectionInAir
 from cablebed.models.units import Array, IntArray
 from cablebed.records import WeatherSeries

@@ -9,8 +9,9 @@ import numpy as np
 
 from cablebed.ingest.files.batch import SeriesPart
 from cablebed.ingest.files.excerpts import BIN_MS, Excerpts
-from cablebed.ingest.files.quantity_units import UNITS, parse_unit
+from cablebed.ingest.files.quantity_units import parse_unit
 from cablebed.models.units import Array, IntArray
+from cablebed.quantities import UNITS
 from cablebed.store.database import Store
 from cablebed.store.readings import is_credible
 from cablebed.store.series import list_series, read_arrived, time_span

@@ -7,7 +7,7 @@ import numpy as np
 
 from cablebed.ingest.files.batch import SeriesPart, TensionColumn
 from cablebed.ingest.files.options import TensionSign
-from cablebed.ingest.files.quantity_units import UNITS
+from cablebed.quantities import UNITS
 from cablebed.times import DAY_MS, format_time
 
 BIN_MS = 30 * DAY_MS  # chosen: fine enough to tell years apart

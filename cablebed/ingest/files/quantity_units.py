@@ -11,9 +11,8 @@ from cablebed.ingest.tables.parsed import Parsed
 from cablebed.ingest.tables.table import Chunk, Table
 from cablebed.ingest.tables.units import Unit, find_unit, name_key, split_unit
 from cablebed.models.soil.retention import CM_OF_WATER_PER_KPA
-from cablebed.quantities import FIELD_NAMES
+from cablebed.quantities import FIELD_NAMES, UNITS
 
-UNITS = {"temperature": "°C", "tension": "kPa", "current": "A", "power": "W/m"}
 UNIT_NAMES = ("unit", "units", "unit_of_measurement", "jednostka", "einheit")
 
 _EXAMPLES = {

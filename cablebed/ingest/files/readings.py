@@ -10,7 +10,7 @@ from cablebed.config.site import Site
 from cablebed.ingest.files.batch import Batch, SeriesPart, TensionColumn
 from cablebed.ingest.files.mixed_series import list_names
 from cablebed.ingest.files.options import parse_quantity
-from cablebed.ingest.files.quantity_units import UNITS, QuantityColumn, convert_rows
+from cablebed.ingest.files.quantity_units import QuantityColumn, convert_rows
 from cablebed.ingest.files.rows import Labels, parse_name, require_times, unused_columns
 from cablebed.ingest.tables.cells import is_value
 from cablebed.ingest.tables.numbers import NumberColumn
@@ -18,7 +18,7 @@ from cablebed.ingest.tables.parsed import good_rows
 from cablebed.ingest.tables.table import Chunk, Table
 from cablebed.ingest.tables.units import name_key
 from cablebed.models.units import BoolArray, IntArray
-from cablebed.quantities import FIELD_NAMES, GOOD, Reading
+from cablebed.quantities import FIELD_NAMES, GOOD, UNITS, Reading
 
 PROBE_NAMES = ("probe", "probe id", "probe name", "sonda")
 _OTHER_NAMES = {"temperature": ("temp", "temperatura"), "tension": ("suction", "matric potential", "ssanie")}

@@ -19,7 +19,7 @@ from cablebed.models.cable.surface_points import (
     solve_drying,
     solve_moist,
 )
-from cablebed.models.cable.types import Installation
+from cablebed.models.cable.types import DryOut, Installation
 from cablebed.models.field.kirchhoff import NEVER_K
 from cablebed.models.field.response import contrast_slope, geometry_of
 from cablebed.models.repeats import without_repeats
@@ -29,16 +29,6 @@ from cablebed.models.units import Array, BoolArray, Values
 _POINTS_AT_ONCE = 32768
 # Chosen: about the most by which the reduced edge and the cables' drift overrate in the benchmarks.
 _MARGIN = 1.5e-3
-
-
-@dataclass(frozen=True)
-class DryOut:
-    """Ground above its critical temperature takes its dry resistivity, if that is the higher."""
-
-    backfill_dry_resistivity: Values
-    native_dry_resistivity: Values
-    backfill_critical_c: Values
-    native_critical_c: Values
 
 
 class TableRatings(NamedTuple):

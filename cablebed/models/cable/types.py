@@ -349,3 +349,13 @@ def _check_backfill(backfill: Backfill, lines: tuple[Line, ...]) -> None:
             )
         if min(map(abs, clearances_m)) < needed_m:
             raise InputError(f"neighbours[{number}] straddles the backfill's edge; move it inside or outside")
+
+
+@dataclass(frozen=True)
+class DryOut:
+    """Ground above its critical temperature takes its dry resistivity, if that is the higher."""
+
+    backfill_dry_resistivity: Values
+    native_dry_resistivity: Values
+    backfill_critical_c: Values
+    native_critical_c: Values

@@ -14,7 +14,7 @@ _FURTHER_H = (400, 2000, int(HORIZON_H))  # chosen: a few steps from the longest
 # Shares of the rise still to go, and of the current. Chosen to cover by how much this quick solution
 # exceeds the simulation in benchmarks/installations.py.
 _MARGINS_IF_DRYING = 0.005, 0.001
-_MOMENTS_AT_ONCE = 256  # chosen: bounds the memory of one block
+_MOMENTS_AT_ONCE = 512  # chosen: bounds the memory of one block
 
 
 @dataclass(frozen=True)

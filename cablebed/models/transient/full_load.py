@@ -33,14 +33,13 @@ def full_load_ratings_a(conditions: Conditions, states: Array, rating_a: Array, 
     """(limit, duration, moment). Up to the limit at which it already is, a cable carries what it does now."""
     limit_c = conditions.network.line.cable.max_conductor_c
     at_limit = conditions.hottest_c(states.sum(axis=1).T) > limit_c - _AT_LIMIT_K
-    limits_c = np.array(terms.limits_c)
-    solved = (limits_c != limit_c) | ~at_limit.all()
-    ratings_a = np.empty((len(limits_c), len(terms.durations_min), len(rating_a)))
-    if solved.any():
-        ratings_a[solved] = timed_ratings_a(
-            conditions, states, Terms(terms.durations_min, tuple(limits_c[solved]))
-        )
-    return np.where((limits_c == limit_c)[:, None, None] & at_limit, rating_a, ratings_a)
+    ratings_a = np.tile(rating_a, (len(terms.limits_c), len(terms.durations_min), 1))
+    for row, each_c in enumerate(terms.limits_c):
+        solved = np.flatnonzero(~at_limit | (each_c != limit_c))
+        if len(solved):
+            one = Terms(terms.durations_min, (each_c,))
+            ratings_a[row][:, solved] = timed_ratings_a(conditions[solved], states[solved], one)[0]
+    return ratings_a
 
 
 def time_beside_full_load_h(

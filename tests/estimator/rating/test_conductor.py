@@ -7,9 +7,9 @@ import pytest
 from cablebed.estimator.columns import conductor_columns
 from cablebed.estimator.losses import equivalent_current_a, heat_w_per_m
 from cablebed.estimator.rating import conductor
-from cablebed.models.cable.rating_surface import DryOut, rating_surface
+from cablebed.models.cable.rating_surface import rating_surface
 from cablebed.models.cable.steady import rate, steady_state
-from cablebed.models.cable.types import Ground
+from cablebed.models.cable.types import DryOut, Ground
 from cablebed.models.emergency_terms import usual_terms
 from cablebed.models.transient.simulation import simulate
 from cablebed.store.packing import pack, unpack

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from cablebed.errors import InputError
-from cablebed.models.cable.rating_surface import DryOut, rating_surface
-from cablebed.models.cable.types import Ground
+from cablebed.models.cable.rating_surface import rating_surface
+from cablebed.models.cable.types import DryOut, Ground
 from tests.support.rating import installation
 from tests.support.rating_surface import GEOMETRIES, TRENCH, direct_a, grounds, with_drying
 
