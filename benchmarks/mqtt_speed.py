@@ -25,7 +25,8 @@ from cablebed.times import MINUTE_MS, parse_time
 from tests.support.services import Daemon, InfluxDb, Mosquitto, wait_until
 from tests.support.traffic import TOPIC, reading
 
-MESSAGES, SCRIPT_MESSAGES = 100_000, 5000
+MESSAGES, SCRIPT_MESSAGES = 100_000, 2000
+ROUNDS = 2
 # Saving the whole queue after each of 100,000 messages would measure the broker.
 FLOOD_SETTINGS = "allow_anonymous true\nautosave_on_changes false\nautosave_interval 60"
 START_MS = 1_627_855_200_000
@@ -123,12 +124,16 @@ def our_rate(folder: Path, influx: InfluxDb) -> float:
         return MESSAGES / (time.perf_counter() - started_s)
 
 
-def main() -> None:
+def one_round() -> tuple[float, float, float]:
     with tempfile.TemporaryDirectory() as name, InfluxDb(Path(name)) as influx:
         influx.query("CREATE DATABASE script")
         script = peer_rate(Path(name, "script"), influx, SCRIPT_MESSAGES)
-        idle = peer_rate(Path(name, "idle"), None, MESSAGES)
-        ours = our_rate(Path(name), influx)
+        return script, peer_rate(Path(name, "idle"), None, MESSAGES), our_rate(Path(name), influx)
+
+
+def main() -> None:
+    # Each one's quickest round, since other work on the machine only ever adds time.
+    script, idle, ours = map(max, zip(*(one_round() for _ in range(ROUNDS)), strict=True))
     print(f"{'':42}{'messages/s':>12}{'ours/this':>11}  target")
     print(f"{'cablebed, synced to disk and estimating':42}{ours:12,.0f}")
     print(f"{'paho, one synchronous write a message':42}{script:12,.0f}{ours / script:11.2f}  at least 5")

@@ -1,5 +1,6 @@
 """Starting and stopping the daemon, and which workers a site needs."""
 
+import gc
 import logging
 import threading
 import time
@@ -36,12 +37,15 @@ BROKER_WAIT_S = 5.0  # chosen: an absent broker must not hold up the start
 STOP_WAIT_S = 5.0  # chosen: longer than the last flush to InfluxDB
 # Chosen: one step of these may be a week's estimate on a small computer, a report, or many calls.
 SLOW_WORKERS, SLOW_STEP_S = ("estimator", "report", "influxdb", "imgw", "needles"), 600.0
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000  # chosen: more than a batch holds at once
 
 
 def run_daemon(site: Site, extra_workers: Mapping[str, Worker] | None = None) -> None:
     """Runs until SIGTERM or Ctrl+C. Call it from the main thread."""
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING, force=True)
     logging.getLogger("cablebed").setLevel(logging.INFO)
+    # A batch of messages makes thousands of small objects, and each search for garbage would visit them all.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     run_until_signal(partial(_run, site, extra_workers or {}))
 
 

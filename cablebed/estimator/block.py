@@ -61,3 +61,8 @@ def hour_of(time_ms: int) -> int:
 def block_start(time_ms: int) -> int:
     """The start of the block that an instant belongs to."""
     return (time_ms - 1) // BLOCK_MS * BLOCK_MS
+
+
+def stride_end(start_ms: int) -> int:
+    """The end of the stride in which a block starts."""
+    return (start_ms // STRIDE_MS + 1) * STRIDE_MS

@@ -54,6 +54,7 @@ class States:
     """What is saved after a block: the state of each layout that is in force or still to come."""
 
     by_layout: dict[str, State] = field(default_factory=dict)
+    provisional: bool = False  # its stride was not over. Once it is, a replay takes that in one piece.
 
 
 def layouts(site: Site) -> list[Layout]:

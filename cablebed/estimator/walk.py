@@ -1,7 +1,5 @@
 """Taking the stages through the blocks, from the last checkpoint on. `run.py` decides when that is due."""
 
-import math
-from collections.abc import Callable, Iterator
 from contextlib import closing
 from copy import deepcopy
 from dataclasses import replace
@@ -9,42 +7,21 @@ from functools import partial
 from typing import NamedTuple
 
 from cablebed.config.site import Site
-from cablebed.estimator.block import ABANDONED_AFTER_MS, BLOCK_MS, STRIDE_MS, block_start
+from cablebed.estimator.block import BLOCK_MS
 from cablebed.estimator.context import Context
-from cablebed.estimator.extent import Extent, next_input_ms
-from cablebed.estimator.gaps import LONGEST_STEP_MS, is_in_gap, pass_gap
-from cablebed.estimator.inputs import Inputs
-from cablebed.estimator.layouts import Layout, States, joined_block, layouts
-from cablebed.estimator.pipeline import State, judge_block, survey_block
+from cablebed.estimator.extent import Extent
+from cablebed.estimator.itinerary import Progress, Run, blocks_from, find_start
+from cablebed.estimator.layouts import States, joined_block
+from cablebed.estimator.pipeline import judge_block, survey_block
 from cablebed.estimator.rating.conductor import Conductor
 from cablebed.estimator.rating.duty import Duty, DutyState, follow_duties
 from cablebed.estimator.rating.stage import Ratings, rate_stands
 from cablebed.estimator.rating.survey import Survey
-from cablebed.estimator.read import read_context, read_inputs, read_state
-from cablebed.estimator.write import Part, write_block, write_flags, write_gap, write_ratings
+from cablebed.estimator.write import Part, write_block, write_flags, write_ratings
 from cablebed.relay import can_fork, relay
 from cablebed.store.database import Store
-from cablebed.times import HOUR_MS
-
-Progress = Callable[[float], None]
 
 _BLOCKS_WORTH_A_FORK = 4  # measured; a live update has fewer
-_MOST_PROBES_IN_A_STRIDE = 60  # chosen to bound the memory
-
-
-class _Run(NamedTuple):
-    """What the stages need for one block under one layout."""
-
-    layout: Layout
-    context: Context
-    inputs: Inputs
-    state: State
-
-
-class _Start(NamedTuple):
-    time_ms: int
-    states: States  # empty at the start of a history
-    contexts: list[tuple[Layout, Context]]  # of the layouts that are in force or still to come
 
 
 # What the steps of the rating stage hand on for one block, by the layout's key.
@@ -59,8 +36,8 @@ class _Followed(NamedTuple):
 
 def walk_flags(site: Site, store: Store, extent: Extent, progress: Progress | None) -> None:
     """Only the stages that the readings' flags rest on. It saves no checkpoints."""
-    start = _start(site, store, extent, extent.last_ms)
-    for runs, _ in _blocks(site, store, start, extent, extent.last_ms, progress, flags_only=True):
+    start = find_start(site, store, extent, extent.last_ms)
+    for runs, _ in blocks_from(site, store, start, extent, extent.last_ms, progress, flags_only=True):
         block = joined_block(
             [(run.layout, judge_block(run.context, run.inputs, run.state)[1].block) for run in runs]
         )
@@ -69,12 +46,13 @@ def walk_flags(site: Site, store: Store, extent: Extent, progress: Progress | No
 
 def walk(site: Site, store: Store, extent: Extent, period: Extent | None, progress: Progress | None) -> int:
     """Compute block after block from the last checkpoint. With a `period`, write it and nothing else."""
+    _keep_freed_memory()
     # The newest block is always computed again, since the outlook starts from it.
     needed_ms = period.first_ms if period else extent.last_ms
-    start = _start(site, store, extent, needed_ms)
+    start = find_start(site, store, extent, needed_ms)
     surveyed = (
         _survey(runs, states, extent, period)
-        for runs, states in _blocks(site, store, start, extent, needed_ms, progress)
+        for runs, states in blocks_from(site, store, start, extent, needed_ms, progress)
     )
     shared = [each for _, context in start.contexts for each in context.lasting_parts]
     fork = extent.last_ms - start.time_ms >= _BLOCKS_WORTH_A_FORK * BLOCK_MS and can_fork()
@@ -89,21 +67,19 @@ def walk(site: Site, store: Store, extent: Extent, period: Extent | None, progre
             else:
                 for key, state in states.by_layout.items():
                     state.duty = followed.states.get(key, state.duty)
-                write_block(
-                    store, parts, states, newest=parts[0].estimate.health.block.end_ms == extent.last_ms
-                )
+                newest = parts[0].estimate.health.block.end_ms == extent.last_ms
+                write_block(store, parts, states, newest=newest)
     return hours
 
 
 def _survey(
-    runs: list[_Run], states: States, extent: Extent, period: Extent | None
+    runs: list[Run], states: States, extent: Extent, period: Extent | None
 ) -> tuple[tuple[list[Part], States], _Surveys]:
     """The block's parts without ratings and the states after it; then those of its surveys to be rated."""
     block, parts, surveys = runs[0].inputs.block, [], {}
+    look_ahead = block.end_ms == extent.last_ms and not period
     for layout, context, inputs, state in runs:
-        estimate = survey_block(
-            context, inputs, state, look_ahead=block.end_ms == extent.last_ms and not period
-        )
+        estimate = survey_block(context, inputs, state, look_ahead=look_ahead)
         wanted = layout.rules(block.hours_ms) & (block.hours_ms >= (period or extent).first_ms)
         parts.append(Part(layout, estimate, wanted if period else wanted & estimate.alive))
         if estimate.alive.any() or parts[-1].hours.any():
@@ -132,73 +108,9 @@ def _completed(part: Part, followed: _Followed) -> Part:
     return part._replace(estimate=replace(part.estimate, ratings=ratings, conductors=conductors))
 
 
-def _start(site: Site, store: Store, extent: Extent, needed_ms: int) -> _Start:
-    """The last checkpoint before `needed_ms`."""
-    _keep_freed_memory()
-    saved = read_state(store, block_start(needed_ms))
-    if saved and (into_ms := saved[0] % STRIDE_MS) and saved[0] - into_ms + STRIDE_MS <= extent.last_ms:
-        # Its stride is over by now, so a replay would take that in one piece.
-        saved = read_state(store, saved[0] - into_ms)
-    time_ms, states = saved or (block_start(extent.first_ms), States())
-    contexts = [(each, read_context(each.site, store)) for each in layouts(site) if each.last_ms > time_ms]
-    return _Start(time_ms, states, contexts)
-
-
-def _length_ms(site: Site, states: States, start_ms: int, extent: Extent) -> int:
-    """To the stride's end if that is past, and if no gap can begin on the way. Or else a week at most."""
-    stride_ms = STRIDE_MS - start_ms % STRIDE_MS
-    silent_h = max((float(state.health.heard.age_h) for state in states.by_layout.values()), default=math.inf)
-    alive = silent_h * HOUR_MS + stride_ms <= ABANDONED_AFTER_MS
-    if alive and start_ms + stride_ms <= extent.last_ms and len(site.probes) <= _MOST_PROBES_IN_A_STRIDE:
-        return stride_ms
-    return min(BLOCK_MS, extent.last_ms - start_ms)
-
-
 def _keep_freed_memory() -> None:
     """glibc hands large arrays back to the system at once, and faults their pages in again for the next.
 
     That took a sixteenth of an estimate's time. Once it has freed a large block, it keeps smaller ones.
     """
     bytes(16 << 20)
-
-
-def _blocks(
-    site: Site,
-    store: Store,
-    start: _Start,
-    extent: Extent,
-    needed_ms: int,
-    progress: Progress | None,
-    *,
-    flags_only: bool = False,
-) -> Iterator[tuple[list[_Run], States]]:
-    """Each block from the start. The caller advances the states.
-
-    Gaps before `needed_ms` are passed over. They get no checkpoints, since that looks ahead to their end.
-    """
-    origin_ms, states, contexts = start
-    start_ms = origin_ms
-    while start_ms < extent.last_ms:
-        gap_ends_ms = start_ms + 1
-        if states.by_layout and all(
-            is_in_gap(site, state, start_ms, flags_only=flags_only) for state in states.by_layout.values()
-        ):
-            gap_ends_ms = min(next_input_ms(site, store, start_ms + 1), needed_ms)
-        gap_ms = min(max(block_start(gap_ends_ms) - start_ms, 0), LONGEST_STEP_MS)
-        hour_count = (gap_ms or _length_ms(site, states, start_ms, extent)) // HOUR_MS
-        inputs = read_inputs(site, store, start_ms, hour_count, first=not states.by_layout)
-        runs = [
-            _Run(layout, context, layout.inputs(inputs), states.by_layout.get(layout.key) or State())
-            for layout, context in contexts
-            if layout.last_ms > start_ms
-        ]
-        states = States({run.layout.key: run.state for run in runs})
-        if gap_ms:
-            for run in runs:
-                pass_gap(run.context, run.inputs, run.state, gap_ends_ms, flags_only=flags_only)
-            write_gap(site, store, inputs.block, flags_only=flags_only)
-        else:
-            yield runs, states
-        start_ms = inputs.block.end_ms
-        if progress:
-            progress((start_ms - origin_ms) / (extent.last_ms - origin_ms))

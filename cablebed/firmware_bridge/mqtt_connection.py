@@ -28,10 +28,8 @@ def publisher(broker: MqttSection, client_id: str) -> Client:
 
 
 def subscriber(broker: MqttSection, client_id: str) -> Client:
-    """With a session that the broker keeps. MQTT 3.1.1, which paho reads twice as fast as 5."""
-    return _secured(
-        Client(CallbackAPIVersion.VERSION2, client_id, clean_session=False, manual_ack=True), broker
-    )
+    """With a session that the broker keeps, in MQTT 3.1.1."""
+    return _secured(Client(CallbackAPIVersion.VERSION2, client_id, clean_session=False), broker)
 
 
 def connect(client: Client, broker: MqttSection, keepalive_s: int) -> None:

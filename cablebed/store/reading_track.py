@@ -148,6 +148,10 @@ class ReadingTrack:
             self.insert_rows(list(fresh.take(flagged).rows()), sender.logger)
 
     def insert_rows(self, rows: Sequence[tuple[int, float | None, Mark]], logger: str | None) -> None:
+        plain = [(time_ms, value) for time_ms, value, mark in rows if mark is None and value is not None]
+        if plain and len(plain) == len(rows) and logger is None:
+            self._insert_plain(*zip(*plain, strict=True))
+            return
         for start in range(0, len(rows), _ROWS_PER_INSERT // 2):
             part = rows[start : start + _ROWS_PER_INSERT // 2]
             blanks = ",".join([f"({self._id},?,?,?,?)"] * len(part))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cablebed.config.site import load_site
-from cablebed.estimator import run, walk
+from cablebed.estimator import itinerary, run, walk
 from cablebed.estimator.write import write_block
 from cablebed.ingest.needle.keeping import Place, keep
 from cablebed.models.needle.result import Result
@@ -69,7 +69,7 @@ def test_a_gap_passed_over_is_a_gap_walked(site_path, monkeypatch, tmp_path, gap
         return flags, np.concatenate(ground)
 
     flags, ground = flags_and_ground("passed", run.catch_up_flags, run.catch_up)
-    monkeypatch.setattr(walk, "is_in_gap", lambda *_, **__: False)
+    monkeypatch.setattr(itinerary, "is_in_gap", lambda *_, **__: False)
     (walked_flags,), walked_ground = flags_and_ground("walked", run.catch_up)
     assert flags[0] == flags[1] == walked_flags
     np.testing.assert_allclose(ground, walked_ground, atol=1e-7, rtol=0)

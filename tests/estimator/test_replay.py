@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from cablebed.config.site import load_site
+from cablebed.estimator import itinerary
+from cablebed.estimator.block import BLOCK_MS, STRIDE_MS
 from cablebed.estimator.run import catch_up, is_up_to_date
 from cablebed.quantities import Reading
 from cablebed.store.database import open_store
@@ -73,6 +75,35 @@ def test_what_was_said_live_is_what_a_replay_says(site_path, data):
             assert live["basis"].tolist() == replay["basis"][:stop].tolist()
             for name in ("rating_a", "rating_low_a", "ambient_c", "conductor_c", "emergency_6h_90c_a"):
                 assert live[name] == pytest.approx(replay[name][:stop], abs=2e-4)
+
+
+def test_weeks_taken_in_strides_are_those_taken_one_by_one(site_path, tmp_path, monkeypatch):
+    data, site = campaign(site_path, 44, offset_sd_k=0.1), load_site(site_path)
+    data.series["G3", "temperature"][200:700] += 4
+    data.silence("tension", slice(450, 560))
+
+    def stored(name, stops):
+        with open_store(tmp_path / name) as store:
+            for stop in stops:
+                data.store_in(store, slice(stop))
+                catch_up(site, store, clock_ms=int(data.times_ms[stop - 1]))
+            tables = ("checkpoint", "flag_period")
+            rows = [store.execute(f"SELECT * FROM {table} ORDER BY 1, 2").fetchall() for table in tables]
+            return columns(store, stand="baseline"), *rows
+
+    replay, checkpoints, flags = stored("replay", [1056])
+    assert STRIDE_MS in np.diff([time_ms for time_ms, _ in checkpoints])
+    assert len(flags) > 2
+    live, *live_rows = stored("live", [*range(170, 1056, 170), 1056])
+    assert_same(live, replay)
+    assert live_rows == [checkpoints, flags]
+
+    monkeypatch.setattr(itinerary, "_MOST_PROBES_IN_A_STRIDE", 0)
+    weekly, weekly_checkpoints, weekly_flags = stored("weekly", [1056])
+    assert set(np.diff([time_ms for time_ms, _ in weekly_checkpoints])) == {BLOCK_MS}
+    assert weekly_flags == flags
+    for name, values in replay.items():
+        assert weekly[name].tolist() == pytest.approx(values.tolist(), abs=2e-4, nan_ok=True), name
 
 
 def test_weather_from_the_future_changes_nothing(site_path):

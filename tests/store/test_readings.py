@@ -7,7 +7,7 @@ from cablebed.errors import InputError
 from cablebed.quantities import Reading
 from cablebed.records import Series
 from cablebed.store import journal
-from cablebed.store.database import open_store
+from cablebed.store.database import open_empty, open_store
 from cablebed.store.points import latest_point, put_points
 from cablebed.store.readings import add_readings, add_series, withdraw_logger
 from cablebed.store.series import read_conflicts, read_series, replace_flags, time_span
@@ -130,3 +130,22 @@ def test_points_hold_floats_and_only_changes_count(store):
     fields = {"a": 1, "b": float("nan"), "c": None, "d": "text"}
     assert [put_points(store, "m", {"x": "1"}, {T: fields}) for _ in range(2)] == [1, 0]
     assert repr(latest_point(store, "m", {"x": "1"}).fields) == "{'a': 1.0, 'd': 'text'}"
+
+
+SHORT_NUMBERS = st.integers(-(10**14), 10**14).map(lambda whole: whole / 1e4)
+ANY_VALUES = st.one_of(st.none(), SHORT_NUMBERS, st.floats(allow_nan=False, allow_infinity=False))
+
+
+@settings(max_examples=60, deadline=None)
+@given(st.lists(st.tuples(ANY_VALUES, st.sampled_from(["good", "good", "open_circuit"])), max_size=12))
+def test_any_value_comes_back_exactly_with_its_flag(rows):
+    times_ms = [1_600_000_000_000 + 7 * row for row in range(len(rows))]
+    with open_empty() as store:
+        readings = [Reading("G1", "temperature", at, *row) for at, row in zip(times_ms, rows, strict=True)]
+        add_readings(store, readings[::-1], "test")
+        series = read_series(store, "G1", "temperature")
+    assert series.times_ms.tolist() == times_ms
+    np.testing.assert_array_equal(series.values, np.array([value for value, _ in rows], float))
+    assert series.flags.tolist() == [
+        "device_error" if (value, flag) == (None, "good") else flag for value, flag in rows
+    ]
