@@ -19,14 +19,16 @@ from benchmarks.processes import (
 )
 
 COMMANDS = ("status", "export readings", "export ratings", "compare")
-DEMO_ROUNDS, COMMAND_ROUNDS = 2, 2
+DEMO_ROUNDS, COMMAND_ROUNDS = 3, 3
 LONG_SPAN = Path(__file__).with_name("long_span.csv")  # made up: 56 values over 13.5 years
 
 
 def demo(folder: Path, released: Path) -> None:
     sides = {OURS: folder / "our-demo", released: folder / "released-demo"}
+    glances = [partial(run, program, "demo", "--once") for program in sides]
+    print_times("demo --once", *in_turns(glances, DEMO_ROUNDS), "2.5 times as fast", as_speed=True)
     builds = [partial(run, program, "demo", "--once", "--dir", own) for program, own in sides.items()]
-    print_times("demo --once", *in_turns(builds, DEMO_ROUNDS), "2.5 times as fast", as_speed=True)
+    print_times("  kept, with --dir", *in_turns(builds, DEMO_ROUNDS), "2.5 times as fast", as_speed=True)
     sizes_mb = [sum(file.stat().st_size for file in own.glob("data/*")) / 1e6 for own in sides.values()]
     print_figures("the demo's store on disk", *sizes_mb, "MB", "at most 0.5")
     for command in COMMANDS:

@@ -16,7 +16,7 @@ from cablebed.config.services import HttpSection
 from cablebed.config.site import Site, load_site
 from cablebed.daemon.demo_weather import IMGW_STATION, add_own_weather, imgw_sky
 from cablebed.errors import InputError
-from cablebed.estimator.run import build_tables, catch_up
+from cablebed.estimator.run import build_tables, catch_up, estimate_newest
 from cablebed.ingest.efento.assignment import sync_loggers
 from cablebed.ingest.efento.uploads import receive_from_gateway
 from cablebed.ingest.files.importer import import_file
@@ -65,6 +65,8 @@ def build_demo(
     imgw_files: Sequence[Path] = (),
     progress: Callable[[float], None] = lambda _: None,
     days: int = CAMPAIGN_DAYS,
+    *,
+    with_history: bool = True,
 ) -> Demo:
     """With its own weather the campaign ends now. With IMGW's it has the dates of the files."""
     path, clock_ms = folder / "site.toml", now_ms()
@@ -89,7 +91,8 @@ def build_demo(
             meanwhile=partial(build_tables, site),
         )
         with open_store(site.data_dir) as store:
-            catch_up(site, store, lambda share: progress(0.3 + 0.7 * share))
+            estimate = catch_up if with_history else estimate_newest
+            estimate(site, store, lambda share: progress(0.3 + 0.7 * share))
     return demo
 
 

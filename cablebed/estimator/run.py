@@ -43,6 +43,14 @@ def catch_up(site: Site, store: Store, progress: Progress | None = None, clock_m
         return hours
 
 
+def estimate_newest(site: Site, store: Store, progress: Progress | None = None) -> None:
+    """The present continuous ratings in a third of the time, for a store that is about to be thrown away."""
+    from cablebed.estimator.walk import walk_to_newest
+
+    if extent := data_extent(site, store, now_ms()):
+        walk_to_newest(site, store, extent, progress)
+
+
 def build_tables(site: Site) -> None:
     """Spend now the half second that a process's first estimate takes longer. It needs no data."""
     from cablebed.estimator.pipeline import State, estimate_block

@@ -72,6 +72,16 @@ def walk(site: Site, store: Store, extent: Extent, period: Extent | None, progre
     return hours
 
 
+def walk_to_newest(site: Site, store: Store, extent: Extent, progress: Progress | None) -> None:
+    """Rate the newest block alone. Its conductor then lacks its history, so no checkpoint is saved."""
+    start = find_start(site, store, extent, extent.last_ms)
+    for runs, states in blocks_from(site, store, start, extent, extent.last_ms, progress):
+        (parts, _), surveys = _survey(runs, states, extent, None)
+    followed = _follow({}, _rate(surveys))
+    for layout, estimate, wanted in (_completed(part, followed) for part in parts):
+        write_ratings(layout.site, store, estimate, wanted)
+
+
 def _survey(
     runs: list[Run], states: States, extent: Extent, period: Extent | None
 ) -> tuple[tuple[list[Part], States], _Surveys]:

@@ -9,14 +9,17 @@ import pytest
 import requests
 
 from benchmarks.campaigns import run_campaign
+from cablebed.analysis.summary import summarise
+from cablebed.analysis.summary_text import ratings_text
 from cablebed.config.site import load_site
 from cablebed.daemon import demo
+from cablebed.estimator import run
 from cablebed.simulator import heater
 from cablebed.simulator.campaign import simulate
 from cablebed.store.database import open_store
 from cablebed.store.weather import weather_span
 from cablebed.times import DAY_MS, HOUR_MS
-from tests.support.closed_form import BURIED_MS, edit, unit_rise_k
+from tests.support.closed_form import BURIED_MS, columns, edit, unit_rise_k
 from tests.support.services import wait_until
 from tests.support.shared import ROOT, shared_file
 
@@ -58,6 +61,21 @@ def test_a_campaign_with_seven_failing_probes(seed):
     assert max(score.below) <= 0.05
     assert not score.false_leak
     assert (score.leak_delay_days is not None and score.leak_delay_days <= 7) == bool(seed % 2)
+
+
+def test_a_demo_that_is_thrown_away_prints_what_a_kept_one_does(tmp_path, monkeypatch):
+    clock_ms = BURIED_MS + 100 * DAY_MS
+    for module in (demo, run):
+        monkeypatch.setattr(module, "now_ms", lambda: clock_ms)
+    texts, hours = [], []
+    for with_history in (True, False):
+        site = demo.build_demo(tmp_path / str(with_history), days=20, with_history=with_history).site
+        with open_store(site.data_dir) as store:
+            texts.append(ratings_text(summarise(site, store)))
+            hours.append(len(columns(store, stand="foil")["time_ms"]))
+    assert "Measured difference" in texts[0]
+    assert texts[1] == texts[0]
+    assert hours[1] <= 168 < hours[0]
 
 
 def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):

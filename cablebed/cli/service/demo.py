@@ -31,6 +31,7 @@ def demo(
     from cablebed.daemon.demo import build_demo, feed
     from cablebed.store.database import open_store
 
+    seen_again = folder is not None or not once  # or else nobody can ask for a past rating
     with ExitStack() as stack:
         folder = folder or Path(
             stack.enter_context(
@@ -38,7 +39,7 @@ def demo(
             )
         )
         with progress_bar("Simulating 234 days") as progress:
-            built = build_demo(folder, imgw or (), progress)
+            built = build_demo(folder, imgw or (), progress, with_history=seen_again)
         with open_store(built.site.data_dir) as store:
             print(ratings_text(summarise(built.site, store)))
         if not once:
