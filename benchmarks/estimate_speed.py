@@ -6,7 +6,6 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -25,18 +24,18 @@ from benchmarks.processes import (
     run,
 )
 from cablebed.config.site import load_site
-from cablebed.estimator.block import BLOCK_MS
+from cablebed.estimator.block import STRIDE_MS
 from cablebed.estimator.extent import last_reading_ms
-from cablebed.estimator.run import catch_up
+from cablebed.estimator.run import catch_up, is_up_to_date
 from cablebed.quantities import Reading
 from cablebed.store.database import open_store
 from cablebed.store.readings import add_readings
-from cablebed.times import DAY_MS, LATEST_MS, MINUTE_MS
+from cablebed.times import LATEST_MS, MINUTE_MS
 from tests.support.services import Daemon, wait_until
 
-# Whole weeks more, so that both histories end equally far into a block.
-LONG_DAYS = CAMPAIGN_DAYS + round(9 * CAMPAIGN_DAYS * DAY_MS / BLOCK_MS) * BLOCK_MS // DAY_MS
-CAMPAIGN_ROUNDS, UPDATE_ROUNDS, WARM_ROUNDS = 2, 3, 9
+# Both histories end at the same instant, and so equally far into a block.
+LONG_DAYS = 10 * CAMPAIGN_DAYS
+CAMPAIGN_ROUNDS, UPDATE_ROUNDS, WARM_ROUNDS = 4, 5, 9
 
 
 def new_campaign(folder: Path, days: int = CAMPAIGN_DAYS, copies: int = 1) -> Path:
@@ -66,10 +65,10 @@ def estimate(site_path: Path) -> Cost:
     return run(OURS, "estimate", "--site", site_path)
 
 
-def add_a_minute(site_path: Path) -> None:
+def add_a_minute(site_path: Path, late_ms: int = 0) -> None:
     site = load_site(site_path)
     with open_store(site.data_dir) as store:
-        time_ms = (last_reading_ms(site, store, LATEST_MS) or 0) + MINUTE_MS
+        time_ms = (last_reading_ms(site, store, LATEST_MS) or 0) + MINUTE_MS - late_ms
         add_readings(store, [Reading(probe, "tension", time_ms, 30.0) for probe in site.probes], "benchmark")
 
 
@@ -97,29 +96,39 @@ def medians(*jobs: Callable[[], float]) -> list[float]:
     return [statistics.median(each) for each in zip(*rounds, strict=True)]
 
 
-def serve(site_path: Path) -> tuple[float, list[float]]:
-    """The daemon's peak in MB after an update, a report and the page; and the ms of a year's and a week's."""
+def serve(site_path: Path) -> tuple[float, list[float], list[float]]:
+    """The daemon's peak in MB after an update, a report, the page and a late reading.
+
+    Then the ms of a year's history and a week's: at the first request, and as the page renews them.
+    """
 
     def get(path: str) -> None:
         requests.get(f"{daemon.url}/api/{path}", timeout=60).raise_for_status()
 
+    site = load_site(site_path)
     add_a_minute(site_path)
     with Daemon(site_path) as daemon:
         wait_until(lambda: any(site_path.parent.glob("data/reports/*.csv")))
         get("status")
+        get("history?to=2020-01-01&days=1")  # loads what any first request must
+        year, week = (partial(timed_ms, partial(get, f"history?days={days}")) for days in (365, 7))
+        first_ms, page_ms = [week(), year()][::-1], medians(year, week)
         get("history")
-        page_ms = medians(*(partial(timed_ms, partial(get, f"history?days={days}")) for days in (365, 7)))
+        add_a_minute(site_path, late_ms=2 * STRIDE_MS)
+        with open_store(site.data_dir) as store:
+            wait_until(lambda: is_up_to_date(site, store))
         status = Path(f"/proc/{daemon.process.pid}/status").read_text(encoding="utf-8")
-    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6, page_ms
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6, first_ms, page_ms
 
 
 def more_probes(usual: Path, imported: Cost, estimated: Cost) -> None:
     many = new_campaign(usual.parent.with_name("many"), copies=10)
-    many_imported, many_estimated = import_afresh(many), estimate(many)
+    many_imported = import_afresh(many)
+    many_estimated = run(OURS, "estimate", "--site", many, watch_memory=True)
     print_times("180 probes beside 18: the import", many_imported, imported, "at most 12")
     print_times("  the estimates", many_estimated, estimated, "at most 12")
-    peaks_mb = max(many_imported.peak_mb, many_estimated.peak_mb), max(imported.peak_mb, estimated.peak_mb)
-    print_figures("  peak memory of the two", *peaks_mb, "MB", "under 600 MB")
+    peak_mb = max(many_imported.peak_mb, many_estimated.peak_mb)
+    print_figures("  peak memory with the helpers, beside its target", peak_mb, 600, "MB", "under 600 MB")
     shutil.rmtree(many.parent)
 
 
@@ -135,9 +144,10 @@ def more_history(usual: Path, long: Path) -> None:
     print_times(f"a live update after {LONG_DAYS} days beside {CAMPAIGN_DAYS}", *updates, "at most 1.2")
     warm_ms = medians(*(partial(warm_update_ms, each) for each in (long, usual)))
     print_figures("  within a running process", *warm_ms, "ms", "at most 1.2")
-    peak_mb, page_ms = serve(long)
+    peak_mb, first_ms, page_ms = serve(long)
     print_figures("  the daemon's peak memory, beside its target", peak_mb, 300, "MB", "under 300 MB")
     print_figures("the page's history for a year beside a week", *page_ms, "ms", "at most 3")
+    print_figures("  the first request of each", *first_ms, "ms", "")
 
 
 def main() -> None:
@@ -149,13 +159,10 @@ def main() -> None:
         before, imported, estimated = in_turns([*jobs, partial(estimate, usual)], CAMPAIGN_ROUNDS)
         print_times(f"import beside {RELEASE}'s", imported, before, "at most 1")
         print_times("hourly estimates beside the import", estimated, imported, "at most 2")
-        # The long history takes minutes to prepare, so it gets the second core. That can only slow the 180.
-        with ThreadPoolExecutor(1) as meanwhile:
-            long = meanwhile.submit(long_history, Path(folder, "long")) if "history" in parts else None
-            if "probes" in parts:
-                more_probes(usual, imported, estimated)
-        if long:
-            more_history(usual, long.result())
+        if "probes" in parts:
+            more_probes(usual, imported, estimated)
+        if "history" in parts:
+            more_history(usual, long_history(Path(folder, "long")))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import tempfile
 import time
 import venv
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,11 +26,18 @@ class Cost(NamedTuple):
     peak_mb: float
 
 
-def run(*command: str | Path) -> Cost:
-    """What the command prints is thrown away, unless it fails."""
+def run(*command: str | Path, watch_memory: bool = False) -> Cost:
+    """What the command prints is thrown away, unless it fails.
+
+    The peak is that of the largest process. With `watch_memory`, on Linux, it is that of all together.
+    """
     with tempfile.TemporaryFile() as printed, tempfile.TemporaryFile() as errors:
         started_s = time.perf_counter()
         process = subprocess.Popen(command, stdout=printed, stderr=errors)
+        together_bytes = 0
+        while watch_memory and not os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT):
+            together_bytes = max(together_bytes, _family_bytes(process.pid))
+            time.sleep(0.1)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started_s
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -37,7 +45,19 @@ def run(*command: str | Path) -> Cost:
             errors.seek(0)
             sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read().decode()}")
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, peak_bytes / 1e6)
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, max(peak_bytes, together_bytes) / 1e6)
+
+
+def _family_bytes(pid: int) -> int:
+    """Of a process and its children. A page that they share counts once."""
+    total_kb = 0
+    for folder in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError, IndexError):  # it has ended
+            parent = (folder / "stat").read_text(encoding="utf-8").rpartition(")")[2].split()[1]
+            if str(pid) in (folder.name, parent):
+                sizes = (folder / "smaps_rollup").read_text(encoding="utf-8")
+                total_kb += int(sizes.split("Pss:")[1].split()[0])
+    return 1024 * total_kb
 
 
 def in_turns(jobs: Sequence[Callable[[], Cost]], rounds: int) -> list[Cost]:

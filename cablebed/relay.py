@@ -139,7 +139,8 @@ def _serve(
 ) -> None:
     gc.freeze()  # the caller's garbage is not ours to finalise
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.nice(_HELPERS_NICENESS)
+    with suppress(OSError):
+        os.nice(_HELPERS_NICENESS)
     _close_others(ends, source, sink)
     with suppress(EOFError, OSError):
         while True:

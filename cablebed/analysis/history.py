@@ -40,7 +40,7 @@ def point_history(
     for name, values in stored.columns.items():
         if has_value(values[:1]).any() or has_value(values).any():
             if len(rows) == len(hours_ms):
-                columns[name] = values.copy()
+                columns[name] = values if values.flags.writeable else values.copy()
             else:
                 columns[name] = np.full(len(hours_ms), None if values.dtype == object else np.nan)
                 columns[name][rows] = values

@@ -68,7 +68,7 @@ def print_notices(notices: Sequence[str]) -> None:
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
     """Show a bar on a terminal's stderr. Call the result with the share done, from 0 to 1."""
-    if not sys.stderr.isatty():
+    if not (sys.stderr and sys.stderr.isatty()):
         yield lambda _: None
         return
     from rich.console import Console

@@ -1,10 +1,13 @@
 """Starting and stopping the daemon, and which workers a site needs."""
 
+import ctypes
 import gc
 import logging
+import sys
 import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 
 from cablebed.analysis.daemon_settings import note_settings
@@ -38,15 +41,24 @@ STOP_WAIT_S = 5.0  # chosen: longer than the last flush to InfluxDB
 # Chosen: one step of these may be a week's estimate on a small computer, a report, or many calls.
 SLOW_WORKERS, SLOW_STEP_S = ("estimator", "report", "influxdb", "imgw", "needles"), 600.0
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000  # chosen: more than a batch holds at once
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 def run_daemon(site: Site, extra_workers: Mapping[str, Worker] | None = None) -> None:
     """Runs until SIGTERM or Ctrl+C. Call it from the main thread."""
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING, force=True)
     logging.getLogger("cablebed").setLevel(logging.INFO)
+    _tune_memory()
+    run_until_signal(partial(_run, site, extra_workers or {}))
+
+
+def _tune_memory() -> None:
     # A batch of messages makes thousands of small objects, and each search for garbage would visit them all.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    run_until_signal(partial(_run, site, extra_workers or {}))
+    # glibc gives each thread a heap of its own, so that what the page has freed is of no use to the estimate.
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _run(site: Site, extra_workers: Mapping[str, Worker], stop: threading.Event) -> None:

@@ -55,7 +55,14 @@ def migrate(store: sqlite3.Connection, path: Path) -> None:
 def migrate_copy(path: Path) -> None:
     """For a file that nobody else knows of, and that needs no copy of its own."""
     with closing(sqlite3.connect(path, isolation_level=None)) as store:
-        migrate(store, path)
+        if pending_migrations(store, path):
+            _migrate_and_shrink(store, path)
+
+
+def _migrate_and_shrink(store: sqlite3.Connection, path: Path) -> None:
+    migrate(store, path)
+    with suppress(sqlite3.OperationalError):  # with no room for this, the freed pages are used later
+        store.execute("VACUUM")
 
 
 def create_or_upgrade(path: Path) -> None:
@@ -105,9 +112,7 @@ def _upgrade(path: Path) -> None:
         _keep_copy(store, copy)
         store.execute("PRAGMA journal_mode = WAL")
         store.execute("PRAGMA synchronous = FULL")
-        migrate(store, path)
-        with suppress(sqlite3.OperationalError):  # with no room for this, the freed pages are used later
-            store.execute("VACUUM")
+        _migrate_and_shrink(store, path)
     log.warning("upgraded the store; %s is a copy of it as it was, and may be deleted", copy)
 
 

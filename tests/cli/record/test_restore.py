@@ -115,6 +115,10 @@ def test_a_backup_of_format_1_is_judged_by_its_traces(cli, site_path, tmp_path, 
     else:
         assert (outcome.code, len(values(site_path))) == (0, 7), outcome.err
         assert ("does not name its site" in outcome.err) == (name == "old.sqlite")
+        with open_store(tmp_path / "data") as store:
+            assert store.execute("PRAGMA freelist_count").fetchone() == (
+                0,
+            )  # what format 1 took is given back
     assert backup.read_bytes() == before
 
 
