@@ -1,7 +1,7 @@
 """Which blocks a walk takes: where it resumes, how long each is, and which gaps it passes over."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from cablebed.config.site import Site
@@ -16,8 +16,6 @@ from cablebed.estimator.read import read_context, read_inputs, read_state
 from cablebed.estimator.write import write_gap
 from cablebed.store.database import Store
 from cablebed.times import HOUR_MS
-
-Progress = Callable[[float], None]
 
 _MOST_PROBES_IN_A_STRIDE = 60  # chosen to bound the memory
 
@@ -63,7 +61,6 @@ def blocks_from(
     start: Start,
     extent: Extent,
     needed_ms: int,
-    progress: Progress | None,
     *,
     flags_only: bool = False,
 ) -> Iterator[tuple[list[Run], States]]:
@@ -71,8 +68,7 @@ def blocks_from(
 
     Gaps before `needed_ms` are passed over. They get no checkpoints, since that looks ahead to their end.
     """
-    origin_ms, states, contexts = start
-    start_ms = origin_ms
+    start_ms, states, contexts = start
     while start_ms < extent.last_ms:
         gap_ends_ms = start_ms + 1
         if states.by_layout and all(
@@ -95,5 +91,3 @@ def blocks_from(
         else:
             yield runs, states
         start_ms = inputs.block.end_ms
-        if progress:
-            progress((start_ms - origin_ms) / (extent.last_ms - origin_ms))

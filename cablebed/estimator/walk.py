@@ -1,5 +1,6 @@
 """Taking the stages through the blocks, from the last checkpoint on. `run.py` decides when that is due."""
 
+from collections.abc import Callable
 from contextlib import closing
 from copy import deepcopy
 from dataclasses import replace
@@ -10,7 +11,7 @@ from cablebed.config.site import Site
 from cablebed.estimator.block import BLOCK_MS
 from cablebed.estimator.context import Context
 from cablebed.estimator.extent import Extent
-from cablebed.estimator.itinerary import Progress, Run, blocks_from, find_start
+from cablebed.estimator.itinerary import Run, Start, blocks_from, find_start
 from cablebed.estimator.layouts import States, joined_block
 from cablebed.estimator.pipeline import judge_block, survey_block
 from cablebed.estimator.rating.conductor import Conductor
@@ -20,6 +21,8 @@ from cablebed.estimator.rating.survey import Survey
 from cablebed.estimator.write import Part, write_block, write_flags, write_ratings
 from cablebed.relay import can_fork, relay
 from cablebed.store.database import Store
+
+Progress = Callable[[float], None]
 
 _BLOCKS_WORTH_A_FORK = 4  # measured; a live update has fewer
 
@@ -37,11 +40,12 @@ class _Followed(NamedTuple):
 def walk_flags(site: Site, store: Store, extent: Extent, progress: Progress | None) -> None:
     """Only the stages that the readings' flags rest on. It saves no checkpoints."""
     start = find_start(site, store, extent, extent.last_ms)
-    for runs, _ in blocks_from(site, store, start, extent, extent.last_ms, progress, flags_only=True):
+    for runs, _ in blocks_from(site, store, start, extent, extent.last_ms, flags_only=True):
         block = joined_block(
             [(run.layout, judge_block(run.context, run.inputs, run.state)[1].block) for run in runs]
         )
         write_flags(store, block, newest=block.end_ms == extent.last_ms)
+        _report(progress, start, block.end_ms, extent)
 
 
 def walk(site: Site, store: Store, extent: Extent, period: Extent | None, progress: Progress | None) -> int:
@@ -52,7 +56,7 @@ def walk(site: Site, store: Store, extent: Extent, period: Extent | None, progre
     start = find_start(site, store, extent, needed_ms)
     surveyed = (
         _survey(runs, states, extent, period)
-        for runs, states in blocks_from(site, store, start, extent, needed_ms, progress)
+        for runs, states in blocks_from(site, store, start, extent, needed_ms)
     )
     shared = [each for _, context in start.contexts for each in context.lasting_parts]
     fork = extent.last_ms - start.time_ms >= _BLOCKS_WORTH_A_FORK * BLOCK_MS and can_fork()
@@ -60,6 +64,7 @@ def walk(site: Site, store: Store, extent: Extent, period: Extent | None, progre
     with closing(relay(surveyed, [_rate, partial(_follow, duty_states)], shared, fork=fork)) as rated:
         for (parts, states), followed in rated:
             parts = [_completed(part, followed) for part in parts]
+            end_ms = parts[0].estimate.health.block.end_ms
             hours += sum(int(part.hours.sum()) for part in parts)
             if period:
                 for layout, estimate, wanted in parts:
@@ -67,16 +72,17 @@ def walk(site: Site, store: Store, extent: Extent, period: Extent | None, progre
             else:
                 for key, state in states.by_layout.items():
                     state.duty = followed.states.get(key, state.duty)
-                newest = parts[0].estimate.health.block.end_ms == extent.last_ms
-                write_block(store, parts, states, newest=newest)
+                write_block(store, parts, states, newest=end_ms == extent.last_ms)
+            _report(progress, start, end_ms, extent)
     return hours
 
 
 def walk_to_newest(site: Site, store: Store, extent: Extent, progress: Progress | None) -> None:
     """Rate the newest block alone. Its conductor then lacks its history, so no checkpoint is saved."""
     start = find_start(site, store, extent, extent.last_ms)
-    for runs, states in blocks_from(site, store, start, extent, extent.last_ms, progress):
+    for runs, states in blocks_from(site, store, start, extent, extent.last_ms):
         (parts, _), surveys = _survey(runs, states, extent, None)
+        _report(progress, start, runs[0].inputs.block.end_ms, extent)
     followed = _follow({}, _rate(surveys))
     for layout, estimate, wanted in (_completed(part, followed) for part in parts):
         write_ratings(layout.site, store, estimate, wanted)
@@ -116,6 +122,11 @@ def _follow(states: dict[str, DutyState], rated: _Rated) -> _Followed:
 def _completed(part: Part, followed: _Followed) -> Part:
     ratings, conductors = followed.results.get(part.layout.key, (None, {}))
     return part._replace(estimate=replace(part.estimate, ratings=ratings, conductors=conductors))
+
+
+def _report(progress: Progress | None, start: Start, done_ms: int, extent: Extent) -> None:
+    if progress:
+        progress((done_ms - start.time_ms) / (extent.last_ms - start.time_ms))
 
 
 def _keep_freed_memory() -> None:
