@@ -121,9 +121,10 @@ def serve(site_path: Path) -> tuple[float, list[float], list[float]]:
     return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6, first_ms, page_ms
 
 
-def more_probes(usual: Path, imported: Cost, estimated: Cost) -> None:
+def more_probes(usual: Path, estimated: Cost) -> None:
     many = new_campaign(usual.parent.with_name("many"), copies=10)
-    many_imported = import_afresh(many)
+    many_imported, imported = in_turns([partial(import_afresh, each) for each in (many, usual)], 2)
+    estimate(usual)
     many_estimated = run(OURS, "estimate", "--site", many, watch_memory=True)
     print_times("180 probes beside 18: the import", many_imported, imported, "at most 12")
     print_times("  the estimates", many_estimated, estimated, "at most 12")
@@ -160,7 +161,7 @@ def main() -> None:
         print_times(f"import beside {RELEASE}'s", imported, before, "at most 1")
         print_times("hourly estimates beside the import", estimated, imported, "at most 2")
         if "probes" in parts:
-            more_probes(usual, imported, estimated)
+            more_probes(usual, estimated)
         if "history" in parts:
             more_history(usual, long_history(Path(folder, "long")))
 

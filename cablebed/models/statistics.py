@@ -49,14 +49,12 @@ def mean_with_interval(values: Array) -> MeanEstimate:
 
 def moving_mean(values: Array, window: int) -> Array:
     """Centred, and NaN where over half of the window is missing."""
-    known = ~np.isnan(values)
+    known = np.isfinite(values)
     if not known.any():
         return np.full(len(values), np.nan)
-    start = (window - 1) // 2
-    count, total = (
-        np.convolve(each, np.ones(window))[start : start + len(values)]
-        for each in (known, np.where(known, values, 0.0))
-    )
+    stops = np.arange(len(values)) + (window + 1) // 2
+    sums = np.pad(np.cumsum([known, np.where(known, values, 0.0)], axis=1), ((0, 0), (1, 0)))
+    count, total = sums.take(stops, 1, mode="clip") - sums.take(stops - window, 1, mode="clip")
     means: Array = np.divide(total, count, out=np.full(len(values), np.nan), where=count > window / 2)
     return means
 
@@ -83,7 +81,9 @@ def best_lag(cause: Array, effect: Array, max_lag: int) -> Lag | None:
 def _lagged_products(first: Array, second: Array) -> Array:
     """For each lag from 0, the sum of `first` times `second` that many steps later."""
     size = 1 << (2 * len(first)).bit_length()  # long enough that no end wraps around
-    return np.fft.irfft(np.fft.rfft(first, size).conj() * np.fft.rfft(second, size))[: len(first)]
+    spectrum = np.fft.rfft(first, size)
+    other = spectrum if second is first else np.fft.rfft(second, size)
+    return np.fft.irfft(spectrum.conj() * other)[: len(first)]
 
 
 def _autocorrelation(centred: Array) -> Array:

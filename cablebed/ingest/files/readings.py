@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -39,6 +40,7 @@ def read_probe_rows(table: Table, site: Site, probe_column: int, columns: dict[s
     times = require_times(table, [probe_column])
     probes = Labels(table, probe_column, probe_namer(site))
     numbers = {quantity: QuantityColumn(table, column, quantity) for quantity, column in columns.items()}
+    signed = {quantity: tension_column(table, column, quantity) for quantity, column in columns.items()}
     for chunk in table.chunks():
         parsed_times, parsed_probes = times.parse(chunk), probes.parse(chunk)
         parsed = {quantity: number.parse(chunk) for quantity, number in numbers.items()}
@@ -47,10 +49,8 @@ def read_probe_rows(table: Table, site: Site, probe_column: int, columns: dict[s
         for probe, rows in _groups(parsed_probes.values, good):
             for quantity, (values, _) in parsed.items():
                 held = rows[~np.isnan(values[rows])]
-                signed = tension_column(table, columns[quantity], quantity)
-                batch.series.append(
-                    SeriesPart(probes.names[probe], quantity, parsed_times.values[held], values[held], signed)
-                )
+                part = probes.names[probe], quantity, parsed_times.values[held], values[held]
+                batch.series.append(SeriesPart(*part, signed[quantity]))
         yield batch
     notes = [*times.notes, *(note for one in numbers.values() for note in one.notes)]
     assumed = [times.describe(), _describe_probes(table, probe_column, probes)]
@@ -117,11 +117,13 @@ def read_value_rows(table: Table, site: Site, probe_column: int) -> Iterator[Bat
 
 def probe_namer(site: Site) -> Callable[[str], str]:
     """A name in another letter case is the site's probe, if only one is spelt so."""
-    known = known_probes(site)
+    spellings = defaultdict(list)
+    for probe in known_probes(site):
+        spellings[fold(probe)].append(probe)
 
     def name_probe(text: str) -> str:
         name = parse_name(text)
-        alike = [probe for probe in known if fold(probe) == fold(name)]
+        alike = spellings.get(fold(name), [])
         return alike[0] if len(alike) == 1 else name
 
     return name_probe

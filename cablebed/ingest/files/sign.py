@@ -31,13 +31,13 @@ class SignVotes:
     _last: dict[str, float] = field(default_factory=dict)
 
     def add(self, probe: str, values: Array) -> None:
-        values = values[(values != 0) & ~np.isin(values, _FAULT_CODES)]
+        values = values[np.not_equal.outer((0, *_FAULT_CODES), values).all(axis=0)]
         if len(values):
-            changed = values != np.r_[self._last.get(probe, np.nan), values[:-1]]
+            changed = values != np.append(self._last.get(probe, np.nan), values[:-1])
             self._last[probe] = values[-1]
             for sign, chosen in ((TensionSign.POSITIVE, values > 0), (TensionSign.NEGATIVE, values < 0)):
-                self.rows[sign] += int(chosen.sum())
-                self.changes[sign] += int((chosen & changed).sum())
+                self.rows[sign] += int(np.count_nonzero(chosen))
+                self.changes[sign] += int(np.count_nonzero(chosen & changed))
 
     @property
     def moves(self) -> int:

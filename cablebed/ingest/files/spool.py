@@ -9,10 +9,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from cablebed.ingest.files.batch import Batch, SeriesPart
+from cablebed.ingest.files.batch import Batch, SeriesPart, TensionColumn
 
 # About a twentieth of a second of SQLite's time.
 VALUES_PER_STEP = 50_000
+
+_Key = tuple[str, str, str, TensionColumn | None]  # table, probe, quantity, and whose sign it takes
 
 
 class Spool:
@@ -21,29 +23,34 @@ class Spool:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         self._batches: list[int] = []
-        self._parts: dict[tuple[str, str, str], list[int]] = defaultdict(list)
+        self._parts: dict[_Key, list[tuple[int, int]]] = defaultdict(list)  # each one's offset and length
 
     def add(self, batch: Batch) -> None:
+        offset = self._file.seek(0, os.SEEK_END)
         for part in batch.series:
-            self._parts[batch.table, part.probe, part.quantity].append(self._write(part))
+            self._parts[batch.table, part.probe, part.quantity, part.signed].append(
+                (offset, len(part.values))
+            )
+            # Not pickled, since a site with many probes has very many short parts.
+            offset += self._file.write(part.times_ms.astype(np.int64).tobytes())
+            offset += self._file.write(part.values.astype(np.float64).tobytes())
         if batch.flagged or batch.weather or batch.bad_rows:
             self._batches.append(self._write(replace(batch, series=[])))
 
     def batches(self) -> Iterator[Batch]:
         """Each is one step's worth, and its `share` is of the whole spool."""
         total, done = len(self._batches) + sum(map(len, self._parts.values())), 0
-        for (table, _, _), offsets in self._parts.items():
-            parts: list[SeriesPart] = []
-            for offset in offsets:
-                parts.append(self._read(offset))
+        for (table, probe, quantity, signed), places in self._parts.items():
+            times, values = bytearray(), bytearray()
+            for offset, count in places:
+                self._file.seek(offset)
+                times += self._file.read(8 * count)
+                values += self._file.read(8 * count)
                 done += 1
-                if offset == offsets[-1] or sum(len(part.values) for part in parts) >= VALUES_PER_STEP:
-                    times_ms = np.concatenate([part.times_ms for part in parts])
-                    values = np.concatenate([part.values for part in parts])
-                    yield Batch(
-                        table, done / total, series=[parts[0]._replace(times_ms=times_ms, values=values)]
-                    )
-                    parts = []
+                if offset == places[-1][0] or len(values) >= 8 * VALUES_PER_STEP:
+                    arrays = np.frombuffer(times, np.int64), np.frombuffer(values, np.float64)
+                    yield Batch(table, done / total, series=[SeriesPart(probe, quantity, *arrays, signed)])
+                    times, values = bytearray(), bytearray()
         for offset in self._batches:
             done += 1
             yield replace(self._read(offset), share=done / total)
