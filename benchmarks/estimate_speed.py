@@ -35,7 +35,7 @@ from tests.support.services import Daemon, wait_until
 
 # Both histories end at the same instant, and so equally far into a block.
 LONG_DAYS = 10 * CAMPAIGN_DAYS
-CAMPAIGN_ROUNDS, UPDATE_ROUNDS, WARM_ROUNDS = 4, 5, 9
+CAMPAIGN_ROUNDS, UPDATE_ROUNDS, WARM_ROUNDS = 4, 3, 9
 
 
 def new_campaign(folder: Path, days: int = CAMPAIGN_DAYS, copies: int = 1) -> Path:

@@ -19,7 +19,7 @@ from benchmarks.processes import (
 )
 
 COMMANDS = ("status", "export readings", "export ratings", "compare")
-DEMO_ROUNDS, COMMAND_ROUNDS = 3, 3
+DEMO_ROUNDS, COMMAND_ROUNDS = 2, 3
 LONG_SPAN = Path(__file__).with_name("long_span.csv")  # made up: 56 values over 13.5 years
 
 

@@ -25,9 +25,9 @@ from cablebed.times import MINUTE_MS, parse_time
 from tests.support.services import Daemon, InfluxDb, Mosquitto, wait_until
 from tests.support.traffic import TOPIC, reading
 
-MESSAGES, SCRIPT_MESSAGES = 100_000, 2000
+MESSAGES, SCRIPT_MESSAGES = 60_000, 2000
 ROUNDS = 2
-# Saving the whole queue after each of 100,000 messages would measure the broker.
+# Saving the whole queue after each message would measure the broker.
 FLOOD_SETTINGS = "allow_anonymous true\nautosave_on_changes false\nautosave_interval 60"
 START_MS = 1_627_855_200_000
 PROBES = list(load_site(EXAMPLE_SITE).probes)
@@ -135,7 +135,7 @@ def main() -> None:
     # Each one's quickest round, since other work on the machine only ever adds time.
     script, idle, ours = map(max, zip(*(one_round() for _ in range(ROUNDS)), strict=True))
     print(f"{'':42}{'messages/s':>12}{'ours/this':>11}  target")
-    print(f"{'cablebed, synced to disk and estimating':42}{ours:12,.0f}")
+    print(f"{'cablebed, synced to disk and in InfluxDB':42}{ours:12,.0f}")
     print(f"{'paho, one synchronous write a message':42}{script:12,.0f}{ours / script:11.2f}  at least 5")
     print(f"{'paho doing nothing':42}{idle:12,.0f}{ours / idle:11.2f}  at least 0.6")
 

@@ -23,7 +23,7 @@ Kept = TypeVar("Kept")
 Result = TypeVar("Result")
 Step = Callable[[Any], Any]
 
-_MOST_AHEAD = 6  # items on their way. Measured: enough to keep two cores busy while a step builds its tables
+_MOST_AHEAD = 6  # items on their way; chosen to keep the steps busy, and to bound the memory
 _PIPE_BYTES = 1 << 20  # the most that Linux allows as it is usually set up
 _HELPERS_NICENESS = 5  # the caller feeds them all, so it should not wait for a core
 

@@ -56,7 +56,7 @@ def _has_short_numbers(values: NDArray[Any]) -> bool:
 
 
 def _short_numbers(columns: Sequence[Array]) -> list[str]:
-    """As `_numbers` would write them, in a tenth of the time: each half of a number is looked up."""
+    """As `_numbers` would write them, several times as fast: each half of a number is looked up."""
     values, (wholes, fractions) = np.column_stack(columns), _halves()
     gaps = np.isnan(values)
     scaled = np.rint(np.where(gaps, 0, np.abs(values)) * _FOUR_DIGITS).astype(np.int32)

@@ -17,7 +17,7 @@ from cablebed.times import DAY_MS, HOUR_MS
 # Chosen: long enough to work on as arrays, and short enough to compute again at every live update.
 BLOCK_HOURS = 168
 BLOCK_MS = BLOCK_HOURS * HOUR_MS
-# Measured: weeks that are over take a seventh less time in threes, and hardly less in longer strides.
+# Chosen between time and memory: weeks that are over take about a tenth less time when several go at once.
 STRIDE_MS = 3 * BLOCK_MS
 # Chosen: a site that has sent nothing for a month is over, not stale, so its hours get no estimate.
 ABANDONED_AFTER_MS = 30 * DAY_MS

@@ -24,7 +24,7 @@ from cablebed.store.database import Store
 
 Progress = Callable[[float], None]
 
-_BLOCKS_WORTH_A_FORK = 4  # measured; a live update has fewer
+_BLOCKS_WORTH_A_FORK = 4  # chosen: a live update has fewer
 
 
 # What the steps of the rating stage hand on for one block, by the layout's key.

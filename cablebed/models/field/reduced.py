@@ -26,6 +26,7 @@ class ReducedEdge:
 
     Matrix products sum in an order that depends on the size of the batch. The `products` are therefore
     rounded to binary fractions short enough for every sum to be exact, so that no point affects another.
+    The potentials are only compared, where their last bit hardly ever tells.
     Single precision in gives single precision out.
     """
 
