@@ -12,8 +12,10 @@ export OPENBLAS_NUM_THREADS ?= 1
 demo: $(VENV)/.product
 	$(BIN)/cablebed demo $(ARGS)
 
+# Many tests start the command. Where Python may not write bytecode, each start would compile it all.
 test: $(VENV)/.dev
 	@sh .ci/install-services
+	@$(BIN)/python -m compileall -q cablebed
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.dev
