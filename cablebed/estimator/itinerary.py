@@ -37,6 +37,7 @@ class Start(NamedTuple):
 
 def find_start(site: Site, store: Store, extent: Extent, needed_ms: int) -> Start:
     """The last checkpoint before `needed_ms`."""
+    _keep_freed_memory()  # here, since every walk begins here, and before it forks
     saved = read_state(store, block_start(needed_ms))
     while saved and saved[1].provisional and stride_end(saved[0]) <= extent.last_ms:
         saved = read_state(store, stride_end(saved[0]) - STRIDE_MS)
@@ -91,3 +92,11 @@ def blocks_from(
         else:
             yield runs, states
         start_ms = inputs.block.end_ms
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands large arrays back to the system at once, and faults their pages in again for the next.
+
+    That took a sixteenth of an estimate's time. Once it has freed a large block, it keeps smaller ones.
+    """
+    bytes(16 << 20)

@@ -1,6 +1,6 @@
 """Taking the stages through the blocks, from the last checkpoint on. `run.py` decides when that is due."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from copy import deepcopy
 from dataclasses import replace
@@ -50,18 +50,20 @@ def walk_flags(site: Site, store: Store, extent: Extent, progress: Progress | No
 
 def walk(site: Site, store: Store, extent: Extent, period: Extent | None, progress: Progress | None) -> int:
     """Compute block after block from the last checkpoint. With a `period`, write it and nothing else."""
-    _keep_freed_memory()
     # The newest block is always computed again, since the outlook starts from it.
     needed_ms = period.first_ms if period else extent.last_ms
     start = find_start(site, store, extent, needed_ms)
-    surveyed = (
-        _survey(runs, states, extent, period)
-        for runs, states in blocks_from(site, store, start, extent, needed_ms)
-    )
+
+    def surveyed() -> Iterator[tuple[tuple[list[Part], States], _Surveys]]:
+        for runs, states in blocks_from(site, store, start, extent, needed_ms):
+            parts, surveys = _survey(runs, extent, period)
+            # The next blocks move the states on before this one is written.
+            yield (parts, deepcopy(states)), surveys
+
     shared = [each for _, context in start.contexts for each in context.lasting_parts]
     fork = extent.last_ms - start.time_ms >= _BLOCKS_WORTH_A_FORK * BLOCK_MS and can_fork()
     hours, duty_states = 0, {key: state.duty for key, state in start.states.by_layout.items()}
-    with closing(relay(surveyed, [_rate, partial(_follow, duty_states)], shared, fork=fork)) as rated:
+    with closing(relay(surveyed(), [_rate, partial(_follow, duty_states)], shared, fork=fork)) as rated:
         for (parts, states), followed in rated:
             parts = [_completed(part, followed) for part in parts]
             end_ms = parts[0].estimate.health.block.end_ms
@@ -80,18 +82,16 @@ def walk(site: Site, store: Store, extent: Extent, period: Extent | None, progre
 def walk_to_newest(site: Site, store: Store, extent: Extent, progress: Progress | None) -> None:
     """Rate the newest block alone. Its conductor then lacks its history, so no checkpoint is saved."""
     start = find_start(site, store, extent, extent.last_ms)
-    for runs, states in blocks_from(site, store, start, extent, extent.last_ms):
-        (parts, _), surveys = _survey(runs, states, extent, None)
+    for runs, _ in blocks_from(site, store, start, extent, extent.last_ms):
+        parts, surveys = _survey(runs, extent, None)
         _report(progress, start, runs[0].inputs.block.end_ms, extent)
     followed = _follow({}, _rate(surveys))
     for layout, estimate, wanted in (_completed(part, followed) for part in parts):
         write_ratings(layout.site, store, estimate, wanted)
 
 
-def _survey(
-    runs: list[Run], states: States, extent: Extent, period: Extent | None
-) -> tuple[tuple[list[Part], States], _Surveys]:
-    """The block's parts without ratings and the states after it; then those of its surveys to be rated."""
+def _survey(runs: list[Run], extent: Extent, period: Extent | None) -> tuple[list[Part], _Surveys]:
+    """The block's parts without ratings, and those of its surveys that are to be rated."""
     block, parts, surveys = runs[0].inputs.block, [], {}
     look_ahead = block.end_ms == extent.last_ms and not period
     for layout, context, inputs, state in runs:
@@ -100,8 +100,7 @@ def _survey(
         parts.append(Part(layout, estimate, wanted if period else wanted & estimate.alive))
         if estimate.alive.any() or parts[-1].hours.any():
             surveys[layout.key] = context, estimate.survey
-    # The next blocks move the states on before this one is written.
-    return (parts, deepcopy(states)), surveys
+    return parts, surveys
 
 
 def _rate(surveys: _Surveys) -> _Rated:
@@ -127,11 +126,3 @@ def _completed(part: Part, followed: _Followed) -> Part:
 def _report(progress: Progress | None, start: Start, done_ms: int, extent: Extent) -> None:
     if progress:
         progress((done_ms - start.time_ms) / (extent.last_ms - start.time_ms))
-
-
-def _keep_freed_memory() -> None:
-    """glibc hands large arrays back to the system at once, and faults their pages in again for the next.
-
-    That took a sixteenth of an estimate's time. Once it has freed a large block, it keeps smaller ones.
-    """
-    bytes(16 << 20)

@@ -27,6 +27,10 @@ _ROWS_PER_INSERT = 400  # chosen: stays under the 999 variables of older SQLite
 _PERIOD = "WHERE series_id = ? AND time_ms BETWEEN ? AND ?"
 _LISTED = "WHERE series_id = ? AND time_ms IN (SELECT value FROM json_each(?))"
 _SAME_SHARE, _SAME_NEAR_ZERO = 1e-9, 1e-12  # chosen: far above rounding, and far below any sensor's step
+# A plain reading has no flag, and a value that is restored exactly from a whole number.
+_SCALE, _NOT_PLAIN = 1e4, 10**15
+_SCALED = f"CAST(round(value * {_SCALE}) AS INTEGER)"
+_PLAIN = f"flag IS NULL AND abs(value) < 1e9 AND round(value * {_SCALE}) / {_SCALE} = value"
 
 
 class ReadingSlot:
@@ -100,18 +104,7 @@ class ReadingTrack:
         return bool(self._store.execute(query, (self._id, first_ms, last_ms)).fetchone())
 
     def held(self, first_ms: int, last_ms: int) -> Values:
-        key = (self._id, first_ms, last_ms)
-        # Flags are rare, and quicker to fetch apart. Infinity shows where they are.
-        rows = self._store.execute(
-            f"SELECT time_ms, iif(flag IS NULL, value, 9e999) FROM reading {_PERIOD} ORDER BY time_ms", key
-        )
-        times, values = np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, 2).T
-        held = Values(times.astype(np.int64), values, np.empty(len(times), object))
-        if (flagged := np.isinf(values)).any():
-            query = f"SELECT value, flag FROM reading {_PERIOD} AND flag NOT NULL ORDER BY time_ms"
-            flagged_values, held.marks[flagged] = zip(*self._store.execute(query, key), strict=True)
-            values[flagged] = np.array(flagged_values, float)
-        return held
+        return read_values(self._store, "series_id = ?", (self._id,), first_ms, last_ms, unflagged=None)
 
     def states(self, times_ms: Sequence[int]) -> Mapping[int, State]:
         if not times_ms:
@@ -243,6 +236,27 @@ class ReadingTrack:
     def _note_removal(self, times_ms: Sequence[int]) -> None:
         if times_ms:
             record_removal(self._store, "reading", *self.key[:2], times_ms[0], times_ms[-1])
+
+
+def read_values(
+    store: Store, series: str, key: Sequence[object], first_ms: int, last_ms: int, *, unflagged: Mark
+) -> Values:
+    """Of the series that a condition and its `key` choose. Call it within a transaction or a snapshot."""
+    where = f"FROM reading WHERE {series} AND time_ms BETWEEN ? AND ?"
+    # A text of whole numbers takes half the time of rows. The few readings that it cannot hold come apart.
+    query = f"SELECT group_concat(time_ms), group_concat(iif({_PLAIN}, {_SCALED}, {_NOT_PLAIN})) {where}"
+    texts = store.execute(query, (*key, first_ms, last_ms)).fetchone()
+    times_ms, scaled = (np.fromstring(text or "", np.int64, sep=",") for text in texts)
+    order = np.argsort(times_ms, kind="stable")  # SQLite promises none
+    times_ms, scaled = times_ms[order], scaled[order]
+    values, marks = scaled / _SCALE, np.empty(len(scaled), dtype=object)
+    marks.fill(unflagged)
+    if len(others := np.flatnonzero(scaled == _NOT_PLAIN)):
+        query = f"SELECT value, ifnull(flag, ?) {where} AND ({_PLAIN}) IS NOT 1 ORDER BY time_ms"
+        period = times_ms[others[[0, -1]]].tolist()
+        other_values, marks[others] = zip(*store.execute(query, (unflagged, *key, *period)), strict=True)
+        values[others] = np.array(other_values, float)
+    return Values(times_ms, values, marks)
 
 
 def ensure_series(store: Store, probe: str, quantity: str) -> int:

@@ -13,16 +13,12 @@ from cablebed.quantities import GOOD, WRONG_SIGN
 from cablebed.records import Series
 from cablebed.store.database import Store, snapshot, transaction
 from cablebed.store.journal import record_change
-from cablebed.store.reading_track import ensure_series
+from cablebed.store.reading_track import ensure_series, read_values
 from cablebed.times import EARLIEST_MS, LATEST_MS
 
 # A period in which the estimate takes negative tensions for real water pressure. They are shown as good.
 _WATERLOGGED = "waterlogged"
 _ONE_SERIES = "series_id = (SELECT id FROM series WHERE probe = ? AND quantity = ?)"
-# A plain reading has no flag, and a value that is restored exactly from a whole number.
-_SCALE, _NOT_PLAIN = 1e4, 10**15
-_SCALED = f"CAST(round(value * {_SCALE}) AS INTEGER)"
-_PLAIN = f"flag IS NULL AND abs(value) < 1e9 AND round(value * {_SCALE}) / {_SCALE} = value"
 
 
 class Conflict(NamedTuple):
@@ -44,23 +40,8 @@ def list_series(store: Store) -> list[tuple[str, str]]:
 
 def read_arrived(store: Store, probe: str, quantity: str, first_ms: int, last_ms: int) -> Series:
     """A series with only the flags that it arrived with."""
-    where = f"FROM reading WHERE {_ONE_SERIES} AND time_ms BETWEEN ? AND ?"
-    key = (probe, quantity, first_ms, last_ms)
-    # A text of whole numbers takes half the time of rows. The few readings that it cannot hold come apart.
-    query = f"SELECT group_concat(time_ms), group_concat(iif({_PLAIN}, {_SCALED}, {_NOT_PLAIN})) {where}"
     with nullcontext() if store.in_transaction else snapshot(store):
-        texts = store.execute(query, key).fetchone()
-        times_ms, scaled = (np.fromstring(text or "", np.int64, sep=",") for text in texts)
-        order = np.argsort(times_ms, kind="stable")  # SQLite promises none
-        times_ms, scaled = times_ms[order], scaled[order]
-        values, flags = scaled / _SCALE, np.empty(len(scaled), dtype=object)
-        flags.fill(GOOD)
-        if len(others := np.flatnonzero(scaled == _NOT_PLAIN)):
-            query = f"SELECT value, ifnull(flag, '{GOOD}') {where} AND ({_PLAIN}) IS NOT 1 ORDER BY time_ms"
-            period = times_ms[others[[0, -1]]].tolist()
-            other_values, flags[others] = zip(*store.execute(query, (*key[:2], *period)), strict=True)
-            values[others] = np.array(other_values, float)
-    return Series(times_ms, values, flags)
+        return Series(*read_values(store, _ONE_SERIES, (probe, quantity), first_ms, last_ms, unflagged=GOOD))
 
 
 def read_series(

@@ -5,7 +5,7 @@ import numpy as np
 from cablebed.config.site import Site
 from cablebed.estimator.block import Block, group_means
 from cablebed.estimator.health.limits import with_value_faults
-from cablebed.models.units import Array, BoolArray
+from cablebed.models.units import Array, BoolArray, IntArray
 from cablebed.records import Series
 
 
@@ -22,6 +22,7 @@ class Verdicts:
         cells = (hours * len(self.series) + column for column, hours in enumerate(self.hours))
         self._cells = np.concatenate([np.empty(0, np.int64), *cells])
         self._values = np.concatenate([[], *(series.values for series in self.series)])
+        self._times_ms = np.concatenate([np.empty(0, np.int64), *(series.times_ms for series in self.series)])
 
     def flag_readings(self, flag: str, column: int, where: BoolArray) -> None:
         where = where & self.good[column]
@@ -32,13 +33,20 @@ class Verdicts:
         for column in np.flatnonzero(where.any(axis=0)).tolist():
             self.flag_readings(flag, column, where[self.hours[column], column])
 
+    def good_readings(self) -> tuple[IntArray, Array, IntArray]:
+        """Probe after probe: each one's cell in a flattened (hours, probes), its value, and its time."""
+        good = np.concatenate([np.empty(0, bool), *self.good])
+        return self._cells[good], self._values[good], self._times_ms[good]
+
+    def cell_means(self, cells: IntArray, values: Array | BoolArray) -> Array:
+        """(hours, probes); NaN where there is no value."""
+        hours, probes = self.block.hour_count, len(self.series)
+        return group_means(cells, values, hours * probes).reshape(hours, probes)
+
     def hourly_means(self) -> Array:
-        """(hours, probes), of the readings that are still good; NaN where there is none."""
-        good, shape = (
-            np.concatenate([np.empty(0, bool), *self.good]),
-            (self.block.hour_count, len(self.series)),
-        )
-        return group_means(self._cells[good], self._values[good], shape[0] * shape[1]).reshape(shape)
+        """Of the readings that are still good."""
+        cells, values, _ = self.good_readings()
+        return self.cell_means(cells, values)
 
     def hours_with(self, flag: str) -> BoolArray:
         """(hours, probes): where any reading has this flag."""

@@ -1,6 +1,7 @@
 """A block's temperatures by hour, and the one fault that needs no model: a value that stands still."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -49,11 +50,8 @@ class Hourly:
                 moves = moves[~zeros[1:]]
             moves_k.append(moves)
         move_k = np.nan_to_num(np.concatenate([[], *moves_k]), nan=COARSEST_STEP_K)
-        cells, values, times_ms = self._readings()
-
-        def by_cell(each: Array | BoolArray) -> Array:
-            return group_means(cells, each, shape[0] * shape[1]).reshape(shape)
-
+        cells, values, times_ms = verdicts.good_readings()
+        by_cell = partial(verdicts.cell_means, cells)
         self.mean_c = by_cell(values)
         stuck_now, self.flat_h = self._stuck(by_cell(move_k != 0), by_cell(move_k), state)
         verdicts.flag_hours("stuck", stuck_now)
@@ -87,16 +85,6 @@ class Hourly:
                 strays[own] = ~near
                 verdicts.flag_readings("spike", column, strays)
                 self.mean_c[hour, column] = values[near].mean()
-
-    def _readings(self) -> tuple[IntArray, Array, IntArray]:
-        """Each good reading's cell, value and time."""
-        verdicts, none = self._verdicts, np.empty(0, np.int64)
-        columns = list(enumerate(zip(verdicts.series, verdicts.good, verdicts.hours, strict=True)))
-        return (
-            np.concatenate([none, *(hours[good] * len(columns) + n for n, (_, good, hours) in columns)]),
-            np.concatenate([[], *(series.values[good] for _, (series, good, _) in columns)]),
-            np.concatenate([none, *(series.times_ms[good] for _, (series, good, _) in columns)]),
-        )
 
     def _stuck(self, changed: Array, move_k: Array, state: HourlyState) -> tuple[BoolArray, Array]:
         before = np.full((1, self._shape[1]), state.direction.values)

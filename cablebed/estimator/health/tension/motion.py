@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cablebed.estimator.block import group_means
 from cablebed.estimator.health.stuck import StuckLimits, StuckState, stuck
 from cablebed.estimator.health.tension.noise import NoiseState, noisy
 from cablebed.estimator.health.tension.steps import StepLimits, StepState, steps
@@ -40,14 +39,11 @@ class Motion:
             )
             for n, (each, used) in enumerate(zip(verdicts.series, self._used, strict=True))
         ]
-        hours = [each[used] for each, used in zip(verdicts.hours, self._used, strict=True)]
-        cells = np.concatenate([each * len(hours) + column for column, each in enumerate(hours)])
+        cells, _, _ = verdicts.good_readings()
 
         def hourly(name: str, among: BoolArray | slice = slice(None)) -> Array:
             values = np.concatenate([getattr(each, name) for each in self._steps])
-            return group_means(cells[among], values[among], verdicts.block.hour_count * len(hours)).reshape(
-                -1, len(hours)
-            )
+            return verdicts.cell_means(cells[among], values[among])
 
         leaping = np.concatenate([each.leap != 0 for each in self._steps])
         self.leap, self.level = hourly("leap", leaping), hourly("level", leaping)
